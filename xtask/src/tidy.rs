@@ -25,6 +25,9 @@ const LAYERS: &[(&str, &[&str])] = &[
 /// Packages that may use any library.
 const TOP: &[&str] = &["geoassign", "geoassign-node", "benches", "tests", "xtask"];
 
+/// The input that the tests of every crate may draw. It uses none of them.
+const TEST_INPUT: &str = "lifelike";
+
 /// What an algorithm crate must not reach for.
 const EFFECTS: &[&str] =
     &["std::fs", "std::net", "std::env", "std::process", "Instant::now", "SystemTime", "println!"];
@@ -53,12 +56,14 @@ pub fn run() -> Result<()> {
 fn layer_faults(package: &Package) -> Vec<String> {
     let name = package.name.as_str();
     let allowed = LAYERS.iter().find(|(layer, _)| *layer == name).map(|(_, allowed)| *allowed);
+    let allowed = allowed.or((name == TEST_INPUT).then_some(&[]));
     if allowed.is_none() && !TOP.contains(&name) {
         return vec![format!("{name} has no layer; give it one in xtask/src/tidy.rs")];
     }
     let forbidden = package.dependencies.iter().filter(|used| {
         let used_name = used.name.as_str();
         let breaks_layers = used.path.is_some()
+            && !(used_name == TEST_INPUT && used.kind.as_deref() == Some("dev"))
             && (TOP.contains(&used_name) || allowed.is_some_and(|list| !list.contains(&used_name)));
         breaks_layers || (used_name.starts_with("zenoh") && name != "geoassign-node")
     });

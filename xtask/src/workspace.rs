@@ -28,6 +28,8 @@ pub struct Dependency {
     pub name: String,
     /// Set for a member of the workspace.
     pub path: Option<PathBuf>,
+    /// `dev` or `build`, unless it is an ordinary dependency.
+    pub kind: Option<String>,
 }
 
 #[derive(Deserialize)]
