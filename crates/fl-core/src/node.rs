@@ -36,6 +36,19 @@ pub enum Role {
 }
 
 impl Role {
+    /// Whether going from this role to `after` is a *role change*: a flip between facility and
+    /// client. Arrivals and departures are not.
+    ///
+    /// ```
+    /// # use fl_core::Role::{Absent, Client, Facility};
+    /// assert!(Client.is_change_to(Facility) && Facility.is_change_to(Client));
+    /// assert!(!Absent.is_change_to(Facility) && !Facility.is_change_to(Absent));
+    /// assert!(!Client.is_change_to(Client));
+    /// ```
+    pub fn is_change_to(self, after: Role) -> bool {
+        matches!((self, after), (Self::Facility, Self::Client) | (Self::Client, Self::Facility))
+    }
+
     /// `facility`, `client` or `absent`.
     pub fn as_str(self) -> &'static str {
         match self {
