@@ -1,10 +1,20 @@
 //! The opening cost that buys a given number of facilities.
 
 use crate::coarse::ROUGH_GAP;
-use crate::{Options, Problem, ProblemError, SiteRule, solve};
+use crate::{Options, Problem, ProblemError, SiteRule, Stop, solve_until};
 
 /// The most opening costs that are tried.
 const MOST_TRIALS: usize = 24;
+
+/// What [`opening_cost_until`] found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CostEstimate {
+    /// The opening cost for every site.
+    pub opening_cost: f64,
+    /// Whether the caller's `should_stop` cut the work short, so that the count may be far off.
+    pub stopped: bool,
+}
 
 /// What one opening cost leads to, on average over the problems.
 #[derive(Clone, Copy)]
@@ -21,7 +31,23 @@ struct Trial {
 /// It aims to be within 2%. Some counts are optimal at no cost, or are ruled
 /// out by forced, barred or coincident sites; then the cost with the nearest count is returned.
 /// Takes a handful of searches of each problem, and at most 24.
+///
+/// # Errors
+/// If `facilities` is 0, or [`solve`](crate::solve) fails on one of the problems.
 pub fn opening_cost_for(problems: &[Problem], facilities: usize) -> Result<f64, ProblemError> {
+    Ok(opening_cost_until(problems, facilities, || false)?.opening_cost)
+}
+
+/// Like [`opening_cost_for`], but once `should_stop` says so it returns the cost that it was about
+/// to try. What cannot be skipped is a first guess: O(n log n) for points.
+///
+/// # Errors
+/// As [`opening_cost_for`], but a stop may come before a problem's fault is found.
+pub fn opening_cost_until(
+    problems: &[Problem],
+    facilities: usize,
+    should_stop: impl Fn() -> bool + Sync,
+) -> Result<CostEstimate, ProblemError> {
     if facilities == 0 {
         return Err(ProblemError::NoFacilities);
     }
@@ -29,7 +55,7 @@ pub fn opening_cost_for(problems: &[Problem], facilities: usize) -> Result<f64, 
     let wanted = facilities as f64;
     let mut opening_cost = first_guess(&problems, facilities);
     if problems.is_empty() {
-        return Ok(opening_cost);
+        return Ok(CostEstimate { opening_cost, stopped: false });
     }
     let mut options = Options { bound: false, ..Options::default() };
     if facilities >= 50 && problems.iter().any(|problem| problem.clients() > 2000) {
@@ -39,7 +65,9 @@ pub fn opening_cost_for(problems: &[Problem], facilities: usize) -> Result<f64, 
     let miss = |trial: &Trial| (trial.facilities - wanted).abs();
     let (mut cheap, mut dear, mut best) = (None::<Trial>, None::<Trial>, None::<Trial>);
     for _ in 0..MOST_TRIALS {
-        let trial = run(&mut problems, opening_cost, &options)?;
+        let Some(trial) = run(&mut problems, opening_cost, &options, &should_stop)? else {
+            return Ok(CostEstimate { opening_cost, stopped: true });
+        };
         if best.is_none_or(|best| miss(&trial) < miss(&best)) {
             best = Some(trial);
         }
@@ -67,7 +95,8 @@ pub fn opening_cost_for(problems: &[Problem], facilities: usize) -> Result<f64, 
             }
         };
     }
-    Ok(best.map_or(opening_cost, |best| best.opening_cost))
+    let opening_cost = best.map_or(opening_cost, |best| best.opening_cost);
+    Ok(CostEstimate { opening_cost, stopped: false })
 }
 
 /// The next cost to try between one that opens too many and one that opens too few, if any.
@@ -100,18 +129,30 @@ fn first_guess(problems: &[Problem], facilities: usize) -> f64 {
     if guess > 0.0 { guess.min(geom::MAX_MAGNITUDE) } else { 1.0 }
 }
 
+/// Returns `None` if told to stop, as the count of an unfinished search says little.
 fn run(
     problems: &mut [Problem],
     opening_cost: f64,
     options: &Options,
-) -> Result<Trial, ProblemError> {
+    stop: Stop,
+) -> Result<Option<Trial>, ProblemError> {
     let (mut facilities, mut service) = (0, 0.0);
     for problem in problems.iter_mut() {
+        if stop() {
+            return Ok(None);
+        }
         problem.set_opening_cost(opening_cost)?;
-        let solution = solve(problem, options)?;
+        let solution = solve_until(problem, options, stop)?;
+        if solution.stopped {
+            return Ok(None);
+        }
         facilities += solution.facilities.len();
         service += solution.cost.service;
     }
     let count = problems.len() as f64;
-    Ok(Trial { opening_cost, facilities: facilities as f64 / count, service: service / count })
+    Ok(Some(Trial {
+        opening_cost,
+        facilities: facilities as f64 / count,
+        service: service / count,
+    }))
 }

@@ -35,7 +35,7 @@ mod solve;
 mod space;
 mod table;
 
-pub use budget::opening_cost_for;
+pub use budget::{CostEstimate, opening_cost_for, opening_cost_until};
 pub use error::ProblemError;
 pub use problem::{Problem, SiteRule};
 pub use solution::{Assignment, Method, Options, Solution};

@@ -1,7 +1,10 @@
 use std::slice::from_ref;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use fl_core::{Instance, Motion, NodeId, Scenario};
-use static_fl::{Options, Problem, ProblemError, SiteRule, opening_cost_for, solve};
+use static_fl::{
+    Options, Problem, ProblemError, SiteRule, opening_cost_for, opening_cost_until, solve,
+};
 
 use crate::oracle::weights;
 
@@ -50,4 +53,21 @@ fn several_snapshots_meet_the_count_on_average() {
     let opening_cost = opening_cost_for(&problems, 30).unwrap();
     let total: usize = problems.iter().map(|problem| count_at(problem, opening_cost)).sum();
     assert!(total.abs_diff(60) <= 1);
+}
+
+#[test]
+fn a_stop_at_any_moment_leaves_a_fair_estimate() {
+    let problems = [Problem::points(&Scenario::new(Motion::Waypoint, 1000, 1).snapshot())];
+    let after = |polls: usize| {
+        let asked = AtomicUsize::new(0);
+        let estimate = opening_cost_until(&problems, 40, || asked.fetch_add(1, Relaxed) >= polls);
+        (estimate.unwrap(), asked.into_inner())
+    };
+    let (finished, polls) = after(usize::MAX);
+    assert!(!finished.stopped);
+    for polls in [0, polls / 4, polls / 2] {
+        let (estimate, asked) = after(polls);
+        assert!(estimate.stopped && asked <= polls + 1 + rayon::current_num_threads());
+        assert!(count_at(&problems[0], estimate.opening_cost).abs_diff(40) <= 8);
+    }
 }
