@@ -1,8 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Result, quoted};
-use crate::options::unknown;
+use crate::error::{Result, quoted, unknown};
 use crate::{Error, ErrorKind};
 
 /// What a column can mean.

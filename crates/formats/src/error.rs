@@ -134,6 +134,12 @@ pub(crate) fn write_place(
     }
 }
 
+/// Refuses the value of an option that is none of its `choices`.
+pub(crate) fn unknown(text: &str, what: &str, choices: &str) -> Error {
+    let cause = format!("{} is not {what}", quoted(text));
+    ErrorKind::Usage.because(cause).advise(format!("Use {choices}"))
+}
+
 /// Text from a file, made short and safe for a terminal, in quotes.
 pub(crate) fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;

@@ -40,6 +40,7 @@ mod log;
 mod model;
 mod network;
 mod options;
+mod read;
 mod reading;
 mod source;
 mod table;
@@ -57,7 +58,7 @@ pub use model::{
 };
 pub use network::dimacs::{DimacsFlow, DimacsGraph, read_dimacs_flow, read_dimacs_graph};
 pub use options::{DecimalMark, Encoding, Format, Options, TimeFormat};
-pub use reading::{read, read_dig, read_snapshot, read_tracks};
+pub use read::{read, read_dig, read_snapshot, read_tracks};
 pub use source::Source;
 pub use write::{
     Cell, GeoJsonWriter, OutputFolder, TableWriter, write_crews, write_facilities, write_roles,

@@ -3,8 +3,8 @@ use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
 
-use crate::error::{Result, quoted};
-use crate::{Columns, Error, ErrorKind};
+use crate::error::{Result, unknown};
+use crate::{Columns, Error};
 
 /// How to read. The default detects everything and refuses malformed rows.
 ///
@@ -205,9 +205,4 @@ impl FromStr for Encoding {
         let choices = "a label such as utf-8, utf-16le, windows-1252 or shift_jis";
         found.map(Self).ok_or_else(|| unknown(text, "an encoding", choices))
     }
-}
-
-pub(crate) fn unknown(text: &str, what: &str, choices: &str) -> Error {
-    let cause = format!("{} is not {what}", quoted(text));
-    ErrorKind::Usage.because(cause).advise(format!("Use {choices}"))
 }

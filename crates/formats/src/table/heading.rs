@@ -2,11 +2,19 @@
 
 use super::names::{LOOSE, Name};
 use super::record::Record;
-use super::schema::Purpose;
 use crate::columns::{Choice, Field};
 use crate::error::{Result, quoted};
 use crate::reading::Goal;
 use crate::{Columns, Error, ErrorKind, Options, Space};
+
+/// What the rows of a table are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Tracks,
+    Points,
+    Dig,
+    Links,
+}
 
 /// A header, or the lack of one, and the user's choices.
 pub(crate) struct Heading<'a> {

@@ -9,12 +9,12 @@ mod record;
 mod rows;
 mod schema;
 
-pub(crate) use heading::Heading;
+pub(crate) use heading::{Heading, Purpose};
 pub(crate) use layout::{Layout, first_records};
 pub(crate) use names::Name;
 pub(crate) use record::{Record, Separator};
 pub(crate) use rows::collect_rows;
-pub(crate) use schema::{Purpose, Schema};
+pub(crate) use schema::Schema;
 
 use crate::cell::is_numeric;
 use crate::columns::Field;

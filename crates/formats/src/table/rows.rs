@@ -1,9 +1,9 @@
 //! Turns the cells of a row into a fix, a point, a robot or a link.
 
 use super::dates::{DateJoiner, is_past_midnight};
-
+use super::heading::Purpose;
 use super::record::Record;
-use super::schema::{Purpose, Schema};
+use super::schema::Schema;
 use crate::cell::{Stamp, is_missing, is_total, keyword, non_negative, truth};
 use crate::collect::{DigSet, LinkSet, PointSet, Queue, Sighting, TrackSet, on_earth, opening};
 use crate::columns::Field;

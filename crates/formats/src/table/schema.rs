@@ -1,6 +1,6 @@
 //! Which column means what.
 
-use super::heading::Heading;
+use super::heading::{Heading, Purpose};
 use super::names::LOOSE;
 use super::record::Record;
 use crate::cell::NumberStyle;
@@ -9,14 +9,6 @@ use crate::error::{Result, quoted};
 use crate::log::Log;
 
 use crate::{Options, Space, TimeFormat};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    Tracks,
-    Points,
-    Dig,
-    Links,
-}
 
 #[derive(Debug)]
 pub(crate) struct Schema {
