@@ -3,6 +3,7 @@
 mod bench;
 mod corpus;
 mod dist;
+mod imports;
 mod install_check;
 mod swarm;
 mod tidy;
@@ -18,7 +19,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Check the crate layers, the licences of dependencies and the links in the docs
+    /// Check the crate layers, circles of imports, the licences of dependencies and the links in the docs
     Tidy,
     /// Run the benchmarks, and write tables, JSON and plots
     Bench(bench::Arguments),

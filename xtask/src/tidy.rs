@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
+use crate::imports;
 use crate::workspace::{self, Package};
 
 /// The workspace crates that each library may use, in its tests too.
@@ -25,6 +26,12 @@ const LAYERS: &[(&str, &[&str])] = &[
 /// Packages that may use any library.
 const TOP: &[&str] = &["geoassign", "geoassign-node", "benches", "tests", "xtask"];
 
+/// The packages that may also use the library of `geoassign`.
+const GEOASSIGN_USERS: &[&str] = &["geoassign-node", "benches", "tests"];
+
+/// The roots of the crates whose files may not import each other in a circle.
+const WITHOUT_CIRCLES: &[&str] = &["crates/formats/src/lib.rs"];
+
 /// The input that the tests of every crate may draw. It uses none of them.
 const TEST_INPUT: &str = "lifelike";
 
@@ -39,8 +46,14 @@ pub fn run() -> Result<()> {
         if package.source.is_none() {
             faults.extend(layer_faults(&package));
         }
+        if package.name == "geoassign" && package.targets.iter().any(|it| it.kind == ["lib"]) {
+            faults.extend(clap_fault(&package.name)?);
+        }
     }
     let root = workspace::root();
+    for file in WITHOUT_CIRCLES {
+        faults.extend(imports::circles(&root.join(file))?);
+    }
     for (name, _) in LAYERS.iter().filter(|(name, _)| *name != "formats") {
         check_files(&root.join("crates").join(name).join("src"), "rs", effect_faults, &mut faults)?;
     }
@@ -49,7 +62,7 @@ pub fn run() -> Result<()> {
     }
     check_files(&root.join("docs/thesis.md"), "md", test_faults, &mut faults)?;
     ensure!(faults.is_empty(), "the project is not tidy:\n{}", faults.join("\n"));
-    println!("Layers, licences and links are in order.");
+    println!("Layers, imports, licences and links are in order.");
     Ok(())
 }
 
@@ -64,10 +77,19 @@ fn layer_faults(package: &Package) -> Vec<String> {
         let used_name = used.name.as_str();
         let breaks_layers = used.path.is_some()
             && !(used_name == TEST_INPUT && used.kind.as_deref() == Some("dev"))
+            && !(used_name == "geoassign" && GEOASSIGN_USERS.contains(&name))
             && (TOP.contains(&used_name) || allowed.is_some_and(|list| !list.contains(&used_name)));
         breaks_layers || (used_name.starts_with("zenoh") && name != "geoassign-node")
     });
     forbidden.map(|used| format!("{name} may not depend on {}", used.name)).collect()
+}
+
+/// Finds clap among what the package `name` is built from, with its default features off.
+fn clap_fault(name: &str) -> Result<Option<String>> {
+    let mut tree = workspace::cargo(["tree", "--locked", "--package", name, "--prefix", "none"]);
+    let tree = workspace::output(tree.args(["--no-default-features", "--edges", "no-dev"]))?;
+    let has_clap = tree.lines().any(|line| line.starts_with("clap"));
+    Ok(has_clap.then(|| format!("{name} may not depend on clap without its default features")))
 }
 
 fn licence_fault(package: &Package) -> Option<String> {
@@ -142,6 +164,19 @@ mod tests {
         assert!(
             faults("kds-core", "geom").is_empty() && faults("geoassign-node", "zenoh").is_empty()
         );
+    }
+
+    #[test]
+    fn only_front_ends_and_tests_use_geoassign() {
+        let allowed = |name, used| layer_faults(&package(name, "MIT", used)).is_empty();
+        assert!(["geoassign-node", "benches", "tests"].iter().all(|it| allowed(it, "geoassign")));
+        assert!(!allowed("xtask", "geoassign") && !allowed("formats", "geoassign"));
+        assert!(!allowed("benches", "geoassign-node"));
+    }
+
+    #[test]
+    fn finds_clap() {
+        assert!(clap_fault("xtask").unwrap().is_some() && clap_fault("geom").unwrap().is_none());
     }
 
     #[test]
