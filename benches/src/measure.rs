@@ -42,6 +42,9 @@ fn peak_megabytes_of(process: u32) -> Option<f64> {
 ///
 /// Call it first in `main`, with the function that does one job. In the parent it returns a
 /// function that runs a job in a child; in a child it does the job and exits.
+///
+/// # Errors
+/// In a child, if the job fails. The returned function fails if its child does.
 pub fn in_child<Job, Answer>(
     work: fn(Job) -> Result<Answer>,
 ) -> Result<impl Fn(Job) -> Result<Answer>>
@@ -74,6 +77,9 @@ pub struct Usage {
 }
 
 /// Runs a program to its end, and looks at it every 5 ms.
+///
+/// # Errors
+/// If the program cannot start, or fails.
 pub fn run_measured(command: &mut Command) -> Result<Usage> {
     let (start, mut child, mut megabytes) = (Instant::now(), command.spawn()?, None);
     loop {

@@ -9,6 +9,9 @@ use serde::de::DeserializeOwned;
 
 /// Runs `peers/<script>` and reads the JSON that it prints. Returns `None` if `cargo xtask bench`
 /// could not set up the Python environment, and the suite then reports the peer as skipped.
+///
+/// # Errors
+/// If the script cannot start, fails, or prints something other than a `T`.
 pub fn peer<T: DeserializeOwned>(
     script: &str,
     arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
@@ -23,6 +26,9 @@ pub fn peer<T: DeserializeOwned>(
 }
 
 /// The path of a workspace program, such as `geoassign`, built beside this suite.
+///
+/// # Errors
+/// If it is not built.
 pub fn program(name: &str) -> Result<PathBuf> {
     let file = format!("{name}{}", std::env::consts::EXE_SUFFIX);
     let path = std::env::current_exe()?.with_file_name(file);

@@ -75,6 +75,9 @@ impl Suite {
     }
 
     /// Prints the targets, and writes all results to the folder that `cargo xtask bench` names.
+    ///
+    /// # Errors
+    /// If a plot cannot be drawn or a file cannot be written.
     pub fn finish(self) -> Result<()> {
         let folder = std::env::var_os("GEOASSIGN_BENCH_OUT").unwrap_or("target/bench".into());
         let folder = PathBuf::from(folder);

@@ -36,6 +36,9 @@ pub struct GraphFlow<N, E> {
 impl Network {
     /// The network of `graph`, in O(n + m). A node's index is its [`Vertex`]. The k-th edge becomes
     /// arc k, or, if the graph is undirected, arc 2k and the opposite arc 2k + 1.
+    ///
+    /// # Errors
+    /// [`FlowError::TooLarge`] if the indices of the nodes do not fit a `u32`.
     pub fn from_graph<G>(
         graph: G,
         mut capacity: impl FnMut(G::EdgeRef) -> u64,
@@ -60,7 +63,7 @@ impl Network {
 /// worst. For warm starts, use [`Network::from_graph`].
 ///
 /// ```
-/// use petgraph::graph::DiGraph;
+/// use flow::petgraph::graph::DiGraph;
 ///
 /// let roads = DiGraph::<(), u64>::from_edges([(0, 1, 5), (1, 2, 3), (0, 2, 1)]);
 /// let traffic = flow::max_flow(&roads, 0.into(), 2.into(), |road| *road.weight())?;
@@ -68,6 +71,9 @@ impl Network {
 /// assert_eq!(traffic.cut, [1.into(), 2.into()]);
 /// # Ok::<(), flow::FlowError>(())
 /// ```
+///
+/// # Errors
+/// As for [`MaxFlow::new`] and [`MaxFlow::solve`].
 pub fn max_flow<G>(
     graph: G,
     source: G::NodeId,

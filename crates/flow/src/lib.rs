@@ -32,3 +32,4 @@ mod residual;
 pub use graph::{EdgeFlow, GraphFlow, max_flow};
 pub use max_flow::{Checkpoint, Cut, MaxFlow};
 pub use network::{Arc, ArcId, FlowError, Network, Vertex};
+pub use petgraph;

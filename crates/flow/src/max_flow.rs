@@ -60,6 +60,10 @@ pub struct Cut {
 
 impl MaxFlow {
     /// The zero flow in `network`. Takes O(n + m) for n vertices and m arcs.
+    ///
+    /// # Errors
+    /// If a terminal or the end of an arc is not in the network, the source is the sink, or the
+    /// network is above [`Network::MAX_SIZE`].
     pub fn new(network: &Network, source: Vertex, sink: Vertex) -> Result<Self, FlowError> {
         network.check(source, sink)?;
         let graph = Residual::new(network);
@@ -71,8 +75,11 @@ impl MaxFlow {
     /// Continues from the present flow to a maximum one, and returns its value.
     ///
     /// Takes O(n³) at worst. After a few changes it follows augmenting paths, and after one arc has
-    /// been widened it searches only outwards from that arc. A value above `u64::MAX` is refused
-    /// with [`FlowError::Overflow`]; the flow stays usable, so capacities can be lowered again.
+    /// been widened it searches only outwards from that arc.
+    ///
+    /// # Errors
+    /// [`FlowError::Overflow`] for a value above `u64::MAX`. The flow stays usable, so capacities
+    /// can be lowered again.
     pub fn solve(&mut self) -> Result<u64, FlowError> {
         let passes = if self.slack == Slack::Everywhere { 1 } else { 4 };
         let budget = PATH_WORK + passes * self.graph.slots.len();
@@ -108,6 +115,9 @@ impl MaxFlow {
     }
 
     /// [Solves](Self::solve), and returns the minimum cut nearest to the source. Adds O(n + m).
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve).
     pub fn min_cut(&mut self) -> Result<Cut, FlowError> {
         self.solve()?;
         self.paths.extend_route(&self.graph, self.source, Direction::FromStart, |_| false);

@@ -52,6 +52,7 @@ pub use clock::Clock;
 pub use columns::Columns;
 pub use description::{Description, FileDescription, Warning, WarningKind};
 pub use error::{Error, ErrorKind};
+pub use geom::{LonLat, LonLatError, Point};
 pub use model::{
     Content, Coordinates, Dig, Link, Matrix, Member, Network, Node, Opening, Points, Rounding,
     Snapshot, Space, Track, Tracks,

@@ -21,6 +21,9 @@ use crate::{
 ///
 /// Takes linear time, plus a sort for each node whose rows are out of order. The text is not
 /// kept. A fix takes 8 bytes for its time and for each coordinate, and up to twice that on the way.
+///
+/// # Errors
+/// As for [`read`], or if the sources hold something else.
 pub fn read_tracks(sources: &[Source], options: &Options) -> Result<(Tracks, Description)> {
     match gather(sources, options, Goal::Tracks)? {
         (Content::Tracks(tracks), mut log) => {
@@ -37,6 +40,9 @@ pub fn read_tracks(sources: &[Source], options: &Options) -> Result<(Tracks, Des
 
 /// Reads one facility location problem, in linear time. Only tables, GeoJSON and GPX can be
 /// spread over several sources.
+///
+/// # Errors
+/// As for [`read`], or if the sources hold something else.
 pub fn read_snapshot(sources: &[Source], options: &Options) -> Result<(Snapshot, Description)> {
     match gather(sources, options, Goal::Snapshot)? {
         (Content::Snapshot(snapshot), log) => Ok((snapshot, log.finish())),
@@ -45,6 +51,9 @@ pub fn read_snapshot(sources: &[Source], options: &Options) -> Result<(Snapshot,
 }
 
 /// Reads robots and treasures, in linear time.
+///
+/// # Errors
+/// As for [`read`], or if the sources hold something else.
 pub fn read_dig(sources: &[Source], options: &Options) -> Result<(Dig, Description)> {
     match gather(sources, options, Goal::Dig)? {
         (Content::Dig(dig), log) => Ok((dig, log.finish())),
@@ -53,6 +62,10 @@ pub fn read_dig(sources: &[Source], options: &Options) -> Result<(Dig, Descripti
 }
 
 /// Reads whatever the sources hold. Points with times are tracks, unless each id comes only once.
+///
+/// # Errors
+/// If an option makes no sense, or a source cannot be read, is past a limit, has no usable row, or
+/// is malformed or ambiguous. [`ErrorKind`] tells which.
 pub fn read(sources: &[Source], options: &Options) -> Result<(Content, Description)> {
     let (content, log) = gather(sources, options, Goal::Any)?;
     let content = match content {

@@ -22,6 +22,7 @@ pub use aabb::Aabb;
 pub use index::{IndexHandle, NeighbourIndex};
 pub use lonlat::{LonLat, LonLatError};
 pub use metric::{Chebyshev, Euclidean, Manhattan, Metric};
+pub use nalgebra;
 pub use plan::{FlightPlan, MAX_DEGREE, Piece, PlanError};
 
 /// A position in `D` dimensions.

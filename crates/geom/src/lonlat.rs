@@ -40,6 +40,9 @@ pub enum LonLatError {
 
 impl LonLat {
     /// Takes a longitude from −180 to 180 or from 0 to 360, and a latitude from −90 to 90.
+    ///
+    /// # Errors
+    /// If either is outside its range, or NaN.
     pub fn new(lon: f64, lat: f64) -> Result<Self, LonLatError> {
         if !(-180.0..=360.0).contains(&lon) {
             Err(LonLatError::Longitude(lon))

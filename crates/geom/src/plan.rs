@@ -59,21 +59,35 @@ pub enum PlanError {
 
 impl<const D: usize> FlightPlan<D> {
     /// Stays at `position`.
+    ///
+    /// # Errors
+    /// If a number is not [`in_range`].
     pub fn stationary(position: Point<D>) -> Result<Self, PlanError> {
         Self::polynomial(0.0, &[position.coords])
     }
 
     /// Passes `position` at `time`, with a constant `velocity`.
+    ///
+    /// # Errors
+    /// If a number is not [`in_range`].
     pub fn linear(time: f64, position: Point<D>, velocity: Vector<D>) -> Result<Self, PlanError> {
         Self::polynomial(time, &[position.coords, velocity])
     }
 
     /// Follows Σ `coefficients[k]` · (t − `start`)ᵏ.
+    ///
+    /// # Errors
+    /// If there is no coefficient, the degree is above [`MAX_DEGREE`], or a number is not
+    /// [`in_range`].
     pub fn polynomial(start: f64, coefficients: &[Vector<D>]) -> Result<Self, PlanError> {
         Self::piecewise([(start, coefficients)])
     }
 
     /// Follows each `(start, coefficients)` until the next starts. Takes linear time.
+    ///
+    /// # Errors
+    /// As for [`polynomial`](Self::polynomial), or if there is no piece, the starts do not rise, or
+    /// a piece does not start where the one before it ends.
     pub fn piecewise<C: AsRef<[Vector<D>]>>(
         pieces: impl IntoIterator<Item = (f64, C)>,
     ) -> Result<Self, PlanError> {
@@ -90,7 +104,11 @@ impl<const D: usize> FlightPlan<D> {
     }
 
     /// Moves straight from each `(time, position)` to the next, and rests before the first and
-    /// after the last. Times must rise. Takes linear time.
+    /// after the last. Takes linear time.
+    ///
+    /// # Errors
+    /// If there is no waypoint, the times do not rise, or a number or a velocity is not
+    /// [`in_range`].
     pub fn through(
         waypoints: impl IntoIterator<Item = (f64, Point<D>)>,
     ) -> Result<Self, PlanError> {

@@ -23,6 +23,9 @@ pub struct Outcome<T> {
 /// loops and repeated edges are ignored.
 impl Simulator {
     /// Every node with its colour, by [`Colouring`].
+    ///
+    /// # Errors
+    /// If the run exceeds the bit limit or the round limit.
     #[expect(clippy::type_complexity, reason = "an alias would hide what the pairs are")]
     pub fn colouring<G>(&self, graph: G) -> Result<Outcome<Vec<(G::NodeId, u32)>>, RunError>
     where
@@ -32,6 +35,9 @@ impl Simulator {
     }
 
     /// A maximal independent set, by [`ColourMis`].
+    ///
+    /// # Errors
+    /// If the run exceeds the bit limit or the round limit.
     pub fn colour_mis<G>(&self, graph: G) -> Result<Outcome<Vec<G::NodeId>>, RunError>
     where
         G: IntoEdgeReferences + IntoNodeIdentifiers + NodeIndexable,
@@ -41,6 +47,9 @@ impl Simulator {
     }
 
     /// A maximal independent set, by [`LogStarMis`].
+    ///
+    /// # Errors
+    /// If the run exceeds the bit limit or the round limit.
     pub fn log_star_mis<G>(&self, graph: G) -> Result<Outcome<Vec<G::NodeId>>, RunError>
     where
         G: IntoEdgeReferences + IntoNodeIdentifiers + NodeIndexable,
@@ -50,6 +59,9 @@ impl Simulator {
     }
 
     /// A heavy independent set, by [`WeightedSet`]. Scale real weights to whole numbers.
+    ///
+    /// # Errors
+    /// If the run exceeds the bit limit or the round limit.
     pub fn weighted_set<G>(
         &self,
         graph: G,

@@ -1,11 +1,11 @@
 //! Synchronous message passing, and colouring and independent sets as programs for single nodes.
 //!
 //! ```
+//! use mis_local::petgraph::graph::{NodeIndex, UnGraph};
 //! use mis_local::{Delivery, Simulator, WeightRule};
-//! use petgraph::graph::UnGraph;
 //!
 //! let path = UnGraph::<(), ()>::from_edges([(0, 1), (1, 2)]);
-//! let weight = |node: petgraph::graph::NodeIndex| [1, 5, 1][node.index()];
+//! let weight = |node: NodeIndex| [1, 5, 1][node.index()];
 //!
 //! let in_step = Simulator::new().with_bit_limit(Simulator::logarithmic_bits(3));
 //! let found = in_step.weighted_set(&path, weight, WeightRule::LocalRatio)?;
@@ -25,6 +25,7 @@ mod programs;
 mod rounds;
 
 pub use graph::Outcome;
+pub use petgraph;
 pub use programs::{
     Bounds, ColourMis, Colouring, Contest, LogStarMis, Statement, WeightRule, WeightedSet,
 };

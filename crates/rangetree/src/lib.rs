@@ -24,5 +24,6 @@ mod tests;
 mod tree;
 
 pub use aggregate::Aggregate;
+pub use geom::{Aabb, Point};
 pub use region::Region;
 pub use tree::{Handle, RangeError, RangeTree};

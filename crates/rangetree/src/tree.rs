@@ -48,6 +48,9 @@ impl<K: Copy + PartialOrd, T, A: Aggregate, const D: usize> RangeTree<K, T, A, D
     }
 
     /// A tree of `(point, item, weight)`s, and their handles in the same order. Takes O(n logᴰ n).
+    ///
+    /// # Errors
+    /// If a key has no order, as NaN has none.
     pub fn build(
         items: impl IntoIterator<Item = ([K; D], T, A)>,
     ) -> Result<(Self, Vec<Handle>), RangeError> {
@@ -74,6 +77,9 @@ impl<K: Copy + PartialOrd, T, A: Aggregate, const D: usize> RangeTree<K, T, A, D
     }
 
     /// Adds an item.
+    ///
+    /// # Errors
+    /// If a key has no order, as NaN has none.
     pub fn insert(&mut self, point: [K; D], item: T, weight: A) -> Result<Handle, RangeError> {
         let handle = self.store(point, item, weight)?;
         self.root.update(&self.items[handle].0, 0, true);
@@ -89,12 +95,18 @@ impl<K: Copy + PartialOrd, T, A: Aggregate, const D: usize> RangeTree<K, T, A, D
 
     /// Moves an item, which keeps its handle. To follow a kinetic order, use ranks as keys and
     /// relocate the two items of each swap.
+    ///
+    /// # Errors
+    /// If a key has no order, or the handle names no item.
     pub fn relocate(&mut self, handle: Handle, point: [K; D]) -> Result<(), RangeError> {
         check(&point)?;
         self.change(handle, |entry| entry.point = point)
     }
 
     /// Gives an item a new weight.
+    ///
+    /// # Errors
+    /// If the handle names no item.
     pub fn set_weight(&mut self, handle: Handle, weight: A) -> Result<(), RangeError> {
         self.change(handle, |entry| entry.weight = weight)
     }

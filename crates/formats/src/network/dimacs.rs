@@ -40,6 +40,9 @@ pub struct DimacsGraph {
 /// assert_eq!((flow.source, flow.sink, flow.arcs), (0, 1, vec![(0, 1, 7)]));
 /// # Ok::<(), formats::Error>(())
 /// ```
+///
+/// # Errors
+/// If the source cannot be read, is past a limit, or is not a whole file of that kind.
 pub fn read_dimacs_flow(source: &Source) -> Result<DimacsFlow> {
     let read = || {
         let (mut terminals, mut arcs) = ([None; 2], Vec::new());
@@ -65,6 +68,9 @@ pub fn read_dimacs_flow(source: &Source) -> Result<DimacsFlow> {
 }
 
 /// Reads a `p edge` or `p col` file, with any weights on its `n` or `v` lines, in linear time.
+///
+/// # Errors
+/// If the source cannot be read, is past a limit, or is not a whole file of that kind.
 pub fn read_dimacs_graph(source: &Source) -> Result<DimacsGraph> {
     let read = || {
         let (mut given, mut edges) = (Vec::new(), Vec::new());

@@ -38,6 +38,9 @@ pub struct OutputFolder {
 impl OutputFolder {
     /// Makes the folder if need be, and checks that it can be written to. Call it before a long
     /// computation.
+    ///
+    /// # Errors
+    /// If the folder cannot be made or written to.
     pub fn create(folder: impl AsRef<Path>) -> Result<Self> {
         let folder = folder.as_ref();
         let prepared = fs::create_dir_all(folder).and_then(|()| draft_in(folder));
@@ -48,6 +51,9 @@ impl OutputFolder {
     }
 
     /// Writes the draft of the file `name`. The writer is buffered.
+    ///
+    /// # Errors
+    /// If `content` fails, or the draft cannot be written.
     pub fn write(
         &mut self,
         name: &str,
@@ -72,6 +78,10 @@ impl OutputFolder {
     }
 
     /// Puts every draft in place, and returns their paths.
+    ///
+    /// # Errors
+    /// If a folder has a draft's name, in which case nothing is replaced, or if the system cannot
+    /// rename or delete a file.
     pub fn commit(mut self) -> Result<Vec<PathBuf>> {
         let targets: Vec<_> = self.drafts.iter().map(|draft| draft.0.clone()).collect();
         if let Some(target) = targets.iter().find(|target| target.is_dir()) {

@@ -9,8 +9,7 @@ use serde::Serialize;
 /// about a centimetre.
 ///
 /// ```
-/// use formats::GeoJsonWriter;
-/// use geom::LonLat;
+/// use formats::{GeoJsonWriter, LonLat};
 /// use serde_json::json;
 ///
 /// let mut file = Vec::new();
@@ -45,6 +44,9 @@ struct Feature<P> {
 
 impl<W: Write> GeoJsonWriter<W> {
     /// Opens the collection.
+    ///
+    /// # Errors
+    /// If writing fails.
     pub fn new(out: W) -> io::Result<Self> {
         let mut out = BufWriter::new(out);
         out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
@@ -52,11 +54,17 @@ impl<W: Write> GeoJsonWriter<W> {
     }
 
     /// Adds a point.
+    ///
+    /// # Errors
+    /// If writing fails, or `properties` cannot be written as JSON.
     pub fn point(&mut self, place: LonLat, properties: &impl Serialize) -> io::Result<()> {
         self.feature(Some(Geometry::Point(rounded(place.into()))), properties)
     }
 
     /// Adds a line, cut where it crosses the antimeridian. A line of one place is a point.
+    ///
+    /// # Errors
+    /// If writing fails, or `properties` cannot be written as JSON.
     pub fn line(
         &mut self,
         places: impl IntoIterator<Item = LonLat>,
@@ -73,6 +81,9 @@ impl<W: Write> GeoJsonWriter<W> {
     }
 
     /// Closes the collection. Without this the file is incomplete.
+    ///
+    /// # Errors
+    /// If writing fails.
     pub fn finish(mut self) -> io::Result<()> {
         self.out.write_all(b"\n]}\n")?;
         self.out.flush()

@@ -37,6 +37,9 @@ pub struct TableWriter<W: Write>(BufWriter<W>);
 
 impl<W: Write> TableWriter<W> {
     /// Writes the header.
+    ///
+    /// # Errors
+    /// If writing fails.
     pub fn new(out: W, header: &[&str]) -> io::Result<Self> {
         let mut table = Self(BufWriter::with_capacity(1 << 16, out));
         table.row(&header.iter().map(|name| Cell::Text(name)).collect::<Vec<_>>())?;
@@ -44,6 +47,9 @@ impl<W: Write> TableWriter<W> {
     }
 
     /// Writes one row.
+    ///
+    /// # Errors
+    /// If writing fails.
     pub fn row(&mut self, cells: &[Cell<'_>]) -> io::Result<()> {
         let out = &mut self.0;
         for (column, cell) in cells.iter().enumerate() {
@@ -63,6 +69,9 @@ impl<W: Write> TableWriter<W> {
     }
 
     /// Writes what is still in the buffer. Dropping the writer does so too, but hides any error.
+    ///
+    /// # Errors
+    /// If writing fails.
     pub fn finish(mut self) -> io::Result<()> {
         self.0.flush()
     }
@@ -86,6 +95,9 @@ fn is_formula(text: &str) -> bool {
 }
 
 /// Writes `roles.csv` from `(time, id, role)` rows, in the order given.
+///
+/// # Errors
+/// If writing fails.
 pub fn write_roles<'a>(
     out: impl Write,
     clock: Clock,
@@ -99,6 +111,9 @@ pub fn write_roles<'a>(
 }
 
 /// Writes the `assignment.csv` of a snapshot from `(id, facility, distance)` rows.
+///
+/// # Errors
+/// If writing fails.
 pub fn write_facilities<'a>(
     out: impl Write,
     rows: impl IntoIterator<Item = (&'a str, &'a str, f64)>,
@@ -111,6 +126,9 @@ pub fn write_facilities<'a>(
 }
 
 /// Writes the `assignment.csv` of a dig from `(robot, treasure)` rows.
+///
+/// # Errors
+/// If writing fails.
 pub fn write_crews<'a>(
     out: impl Write,
     rows: impl IntoIterator<Item = (&'a str, &'a str)>,

@@ -26,7 +26,10 @@ pub struct Colouring {
 }
 
 impl Colouring {
-    /// A node that has not run yet. Fails if it breaks `bounds`.
+    /// A node that has not run yet.
+    ///
+    /// # Errors
+    /// [`RunError::OutOfBounds`] if its id or degree is above `bounds`.
     pub fn new(
         id: NodeId,
         neighbours: impl IntoIterator<Item = NodeId>,

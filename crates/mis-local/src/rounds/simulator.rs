@@ -115,11 +115,18 @@ impl Simulator {
 
     /// Runs `nodes` until all are done. A round takes time linear in its nodes and messages, or,
     /// with delays, O(log n) for each link.
+    ///
+    /// # Errors
+    /// If an id repeats, a list of neighbours is malformed, a link goes one way, a node sends to
+    /// one that is no neighbour, or the run exceeds the bit limit or the round limit.
     pub fn run<N: Node>(&self, nodes: &mut [N]) -> Result<Traffic, RunError> {
         self.run_until(nodes, || false)
     }
 
     /// Like [`run`](Self::run), but asks `should_stop` every thousand or so steps of a node.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run), and [`RunError::Stopped`] once `should_stop` says so.
     pub fn run_until<N: Node>(
         &self,
         nodes: &mut [N],

@@ -98,6 +98,9 @@ impl<N: Node> Synchroniser<N> {
     }
 
     /// Takes in a frame, in O(log degree). Call [`poll_frame`](Self::poll_frame) afterwards.
+    ///
+    /// # Errors
+    /// If the frame is from a stranger, a repeat, or of an impossible round. Nothing changes then.
     pub fn handle_frame(&mut self, frame: &Frame<N::Message>) -> Result<(), Rejected> {
         let (done, round) = (self.is_done(), frame.round);
         let place = self.peers.binary_search_by_key(&frame.from, |peer| peer.id);
