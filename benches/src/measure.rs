@@ -7,6 +7,10 @@ use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+/// How often a program is looked at: little beside runs of a second, and rare enough not to slow
+/// it.
+const POLL: Duration = Duration::from_millis(5);
+
 /// Runs `work` once, and returns its result and the seconds it took.
 pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     let start = Instant::now();
@@ -76,7 +80,7 @@ pub struct Usage {
     pub megabytes: Option<f64>,
 }
 
-/// Runs a program to its end, and looks at it every 5 ms.
+/// Runs a program to its end, and measures it to within 5 ms.
 ///
 /// # Errors
 /// If the program cannot start, or fails.
@@ -88,6 +92,6 @@ pub fn run_measured(command: &mut Command) -> Result<Usage> {
             return Ok(Usage { seconds: start.elapsed().as_secs_f64(), megabytes });
         }
         megabytes = peak_megabytes_of(child.id()).or(megabytes);
-        std::thread::sleep(Duration::from_millis(5));
+        std::thread::sleep(POLL);
     }
 }

@@ -6,8 +6,13 @@ use crate::paths::{Direction, Paths};
 use crate::residual::Residual;
 use crate::{ArcId, FlowError, Network, Vertex, push_relabel};
 
-/// Augmenting paths may always scan this many slots before push-relabel takes over.
+/// Augmenting paths may always scan this many slots before push-relabel takes over, whose set-up
+/// would be most of the work on a tiny network.
 const PATH_WORK: usize = 1000;
+
+/// Augmenting paths may also do the work of one pass over the network, or of this many after a warm
+/// start, when few paths are likely to be left.
+const WARM_PASSES: usize = 4;
 
 /// A flow from a source to a sink. It is feasible between any two calls, and maximum after
 /// [`solve`](Self::solve).
@@ -21,14 +26,14 @@ pub struct MaxFlow {
     sink: u32,
     /// The net flow into the sink.
     value: i128,
-    slack: Slack,
-    /// The journal's length, the value and the slack at each open checkpoint.
-    checkpoints: Vec<(usize, i128, Slack)>,
+    scope: PathScope,
+    /// The journal's length, the value and the scope at each open checkpoint.
+    checkpoints: Vec<(usize, i128, PathScope)>,
 }
 
 /// Where an augmenting path may run.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Slack {
+enum PathScope {
     /// Nothing has been solved yet.
     Everywhere,
     /// Capacities have changed since the flow was maximum.
@@ -68,8 +73,8 @@ impl MaxFlow {
         network.check(source, sink)?;
         let graph = Residual::new(network);
         let paths = Paths::new(graph.vertices(), [source.0, sink.0]);
-        let (source, sink, slack) = (source.0, sink.0, Slack::Everywhere);
-        Ok(Self { graph, paths, source, sink, value: 0, slack, checkpoints: Vec::new() })
+        let (source, sink, scope) = (source.0, sink.0, PathScope::Everywhere);
+        Ok(Self { graph, paths, source, sink, value: 0, scope, checkpoints: Vec::new() })
     }
 
     /// Continues from the present flow to a maximum one, and returns its value.
@@ -81,18 +86,18 @@ impl MaxFlow {
     /// [`FlowError::Overflow`] for a value above `u64::MAX`. The flow stays usable, so capacities
     /// can be lowered again.
     pub fn solve(&mut self) -> Result<u64, FlowError> {
-        let passes = if self.slack == Slack::Everywhere { 1 } else { 4 };
+        let passes = if self.scope == PathScope::Everywhere { 1 } else { WARM_PASSES };
         let budget = PATH_WORK + passes * self.graph.slots.len();
         self.paths.work = 0;
-        while self.slack != Slack::Nowhere {
+        while self.scope != PathScope::Nowhere {
             if self.paths.work > budget {
                 let added = push_relabel::maximise(&mut self.graph, self.source, self.sink);
-                (self.value, self.slack) = (self.value + added as i128, Slack::Nowhere);
+                (self.value, self.scope) = (self.value + added as i128, PathScope::Nowhere);
             } else if self.find_path().is_some() {
                 self.value += i128::from(self.paths.send(&mut self.graph, u64::MAX));
             } else {
                 self.paths.route.clear();
-                self.slack = Slack::Nowhere;
+                self.scope = PathScope::Nowhere;
             }
         }
         u64::try_from(self.value).map_err(|_| FlowError::Overflow)
@@ -101,12 +106,12 @@ impl MaxFlow {
     /// Makes an augmenting path the route, if there is one.
     fn find_path(&mut self) -> Option<u32> {
         let Self { graph, paths, source, sink, .. } = self;
-        let Slack::Through(slot) = self.slack else {
+        let PathScope::Through(slot) = self.scope else {
             return paths.connect(graph);
         };
         // Some full cut has no way across but this arc, so the two halves cannot meet.
         let (from, to) = (graph.slots[graph.twin(slot)].head, graph.slots[slot].head);
-        if graph.slots[slot].room == 0 {
+        if graph.slots[slot].residual == 0 {
             return None;
         }
         paths.route.push(slot);
@@ -137,12 +142,12 @@ impl MaxFlow {
 
     /// What `arc` carries. Takes O(1).
     pub fn flow(&self, arc: ArcId) -> u64 {
-        self.graph.slots[self.slots(arc).1].room
+        self.graph.slots[self.slots(arc).1].residual
     }
 
     /// The present capacity of `arc`. Takes O(1).
     pub fn capacity(&self, arc: ArcId) -> u64 {
-        self.graph.slots[self.slots(arc).0].room + self.flow(arc)
+        self.graph.slots[self.slots(arc).0].residual + self.flow(arc)
     }
 
     /// Changes a capacity. Takes O(1) if the arc's flow still fits. Otherwise the surplus is
@@ -150,15 +155,17 @@ impl MaxFlow {
     pub fn set_capacity(&mut self, arc: ArcId, capacity: u64) {
         let (along, back) = self.slots(arc);
         let flow = self.flow(arc);
-        let opens = self.graph.slots[along].room == 0 && capacity > flow;
-        self.slack = match self.slack {
-            Slack::Nowhere if opens => Slack::Through(along),
-            Slack::Nowhere | Slack::Through(_) if opens || flow > capacity => Slack::Somewhere,
-            slack => slack,
+        let opens = self.graph.slots[along].residual == 0 && capacity > flow;
+        self.scope = match self.scope {
+            PathScope::Nowhere if opens => PathScope::Through(along),
+            PathScope::Nowhere | PathScope::Through(_) if opens || flow > capacity => {
+                PathScope::Somewhere
+            }
+            scope => scope,
         };
-        self.graph.set_room(along, capacity.saturating_sub(flow));
+        self.graph.set_residual(along, capacity.saturating_sub(flow));
         if flow > capacity {
-            self.graph.set_room(back, capacity);
+            self.graph.set_residual(back, capacity);
             let (from, to) = (self.graph.slots[back].head, self.graph.slots[along].head);
             if from != to {
                 self.rebalance(from, to, flow - capacity);
@@ -169,16 +176,16 @@ impl MaxFlow {
     /// Marks the present flow and capacities, in O(1). Checkpoints nest.
     pub fn checkpoint(&mut self) -> Checkpoint {
         let changes = self.graph.journal.get_or_insert_default().len();
-        self.checkpoints.push((changes, self.value, self.slack));
+        self.checkpoints.push((changes, self.value, self.scope));
         Checkpoint { depth: self.checkpoints.len() - 1 }
     }
 
     /// Restores the flow and capacities of `checkpoint`, in time linear in the changes since.
     /// Later checkpoints end with it, and must not be used again.
     pub fn rollback(&mut self, checkpoint: Checkpoint) {
-        if let Some(&(changes, value, slack)) = self.checkpoints.get(checkpoint.depth) {
+        if let Some(&(changes, value, scope)) = self.checkpoints.get(checkpoint.depth) {
             self.graph.undo(changes);
-            (self.value, self.slack) = (value, slack);
+            (self.value, self.scope) = (value, scope);
         }
         self.commit(checkpoint);
     }

@@ -84,7 +84,8 @@ impl Paths {
     /// Sends as much along the route as fits, up to `limit`, and forgets it. Returns the amount.
     #[inline]
     pub fn send(&mut self, graph: &mut Residual, limit: u64) -> u64 {
-        let amount = self.route.iter().map(|&slot| graph.slots[slot].room).fold(limit, u64::min);
+        let amount =
+            self.route.iter().map(|&slot| graph.slots[slot].residual).fold(limit, u64::min);
         self.route.drain(..).for_each(|slot| graph.push(slot, amount));
         amount
     }
@@ -125,7 +126,7 @@ impl Paths {
         for (at, slot) in row.clone().zip(&graph.slots[row]) {
             let entry = &mut self.entries[slot.head as usize];
             let known = entry.is_some_and(|(by, _)| by == direction);
-            if known || graph.slots[used(graph, at, direction)].room == 0 {
+            if known || graph.slots[used(graph, at, direction)].residual == 0 {
                 continue;
             }
             if entry.is_some() || is_goal(slot.head) {

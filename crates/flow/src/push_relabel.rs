@@ -7,6 +7,10 @@ use crate::residual::Residual;
 /// The label of a vertex that cannot reach the target.
 const CUT_OFF: u32 = u32::MAX;
 
+/// Labels are set afresh after this much work for each vertex, and one unit for each arc. That is
+/// about what doing so costs, so neither stale labels nor renewing them can dominate.
+const RELABEL_WORK_PER_VERTEX: usize = 4;
+
 /// Makes the flow in `graph` maximum, and returns what that added to its value.
 pub(crate) fn maximise(graph: &mut Residual, source: u32, sink: u32) -> u128 {
     let vertices = graph.vertices();
@@ -19,7 +23,7 @@ pub(crate) fn maximise(graph: &mut Residual, source: u32, sink: u32) -> u128 {
         order: Vec::with_capacity(vertices),
     };
     preflow.relabel_all(sink, source);
-    preflow.flood(source);
+    preflow.saturate_source(source);
     preflow.drain(sink, source);
     let stranded = |vertex: usize| vertex != sink as usize && preflow.excess[vertex] > 0;
     if (0..vertices).any(stranded) {
@@ -43,18 +47,18 @@ struct Preflow<'a> {
 
 impl Preflow<'_> {
     /// Saturates the arcs from the source that may lead to the sink.
-    fn flood(&mut self, source: u32) {
+    fn saturate_source(&mut self, source: u32) {
         for at in self.graph.row(source) {
             let slot = self.graph.slots[at];
-            if slot.room > 0 && self.label[slot.head as usize] != CUT_OFF {
-                self.push(at, slot.room);
+            if slot.residual > 0 && self.label[slot.head as usize] != CUT_OFF {
+                self.push(at, slot.residual);
             }
         }
     }
 
     /// Moves as much excess as possible to `target`, never through `other`.
     fn drain(&mut self, target: u32, other: u32) {
-        let period = 4 * self.label.len() + self.graph.slots.len() / 2;
+        let period = RELABEL_WORK_PER_VERTEX * self.label.len() + self.graph.slots.len() / 2;
         let mut work = 0;
         while let Some(vertex) = self.active.pop_front() {
             if vertex != target {
@@ -82,7 +86,8 @@ impl Preflow<'_> {
             self.current[vertex as usize] = row.start as u32;
             for slot in &self.graph.slots[row] {
                 let head = slot.head as usize;
-                if self.label[head] == CUT_OFF && self.graph.slots[slot.twin as usize].room > 0 {
+                if self.label[head] == CUT_OFF && self.graph.slots[slot.twin as usize].residual > 0
+                {
                     self.label[head] = above;
                     self.order.push(slot.head);
                     if self.excess[head] > 0 {
@@ -113,8 +118,8 @@ impl Preflow<'_> {
             let below = self.label[index] - 1;
             for at in self.current[index] as usize..row.end {
                 let slot = self.graph.slots[at];
-                if slot.room > 0 && self.label[slot.head as usize] == below {
-                    let amount = self.excess[index].min(slot.room.into());
+                if slot.residual > 0 && self.label[slot.head as usize] == below {
+                    let amount = self.excess[index].min(slot.residual.into());
                     self.push(at, amount as u64);
                     self.excess[index] -= amount;
                     if self.excess[index] == 0 {
@@ -134,7 +139,7 @@ impl Preflow<'_> {
         let row = self.graph.row(vertex);
         let (mut lowest, mut first) = (CUT_OFF, row.start);
         for (at, slot) in row.clone().zip(&self.graph.slots[row]) {
-            if slot.room > 0 && self.label[slot.head as usize] < lowest {
+            if slot.residual > 0 && self.label[slot.head as usize] < lowest {
                 (lowest, first) = (self.label[slot.head as usize], at);
             }
         }

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use crate::Network;
 
-/// One direction of an arc. The `room` of its two directions sums to the capacity.
+/// One direction of an arc. The residual capacities of its two directions sum to the capacity.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Slot {
-    pub room: u64,
+    pub residual: u64,
     pub head: u32,
     pub twin: u32,
 }
@@ -19,7 +19,7 @@ pub(crate) struct Residual {
     /// arc. One allocation serves both, which tells on tiny networks.
     index: Vec<u32>,
     vertices: usize,
-    /// Slots and their former room, while there is a checkpoint.
+    /// Slots and their former residual capacities, while there is a checkpoint.
     pub journal: Option<Vec<(u32, u64)>>,
 }
 
@@ -43,8 +43,8 @@ impl Residual {
                 starts[vertex.0 as usize] -= 1;
                 starts[vertex.0 as usize]
             });
-            slots[along as usize] = Slot { room: arc.capacity, head: arc.to.0, twin: back };
-            slots[back as usize] = Slot { room: 0, head: arc.from.0, twin: along };
+            slots[along as usize] = Slot { residual: arc.capacity, head: arc.to.0, twin: back };
+            slots[back as usize] = Slot { residual: 0, head: arc.from.0, twin: along };
             *forward = along;
         }
         Self { slots, index, vertices, journal: None }
@@ -72,25 +72,25 @@ impl Residual {
     }
 
     #[inline]
-    pub fn set_room(&mut self, slot: usize, room: u64) {
+    pub fn set_residual(&mut self, slot: usize, residual: u64) {
         if let Some(journal) = &mut self.journal {
-            journal.push((slot as u32, self.slots[slot].room));
+            journal.push((slot as u32, self.slots[slot].residual));
         }
-        self.slots[slot].room = room;
+        self.slots[slot].residual = residual;
     }
 
     #[inline]
     pub fn push(&mut self, slot: usize, amount: u64) {
         let twin = self.twin(slot);
-        self.set_room(slot, self.slots[slot].room - amount);
-        self.set_room(twin, self.slots[twin].room + amount);
+        self.set_residual(slot, self.slots[slot].residual - amount);
+        self.set_residual(twin, self.slots[twin].residual + amount);
     }
 
     /// Takes back all but the first `keep` changes of the journal.
     pub fn undo(&mut self, keep: usize) {
         let Some(journal) = &mut self.journal else { return };
-        for (slot, room) in journal.drain(keep..).rev() {
-            self.slots[slot as usize].room = room;
+        for (slot, residual) in journal.drain(keep..).rev() {
+            self.slots[slot as usize].residual = residual;
         }
     }
 }

@@ -2,6 +2,12 @@ use std::fmt;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The most that a message shows of one cell, of a list of names, and of a parser's own message.
+/// A file can make each of them endless, and a message should fit a few lines of a terminal.
+pub(crate) const SHOWN_CHARS: usize = 60;
+pub(crate) const SHOWN_NAMES: usize = 24;
+pub(crate) const SHOWN_PARSER_CHARS: usize = 200;
+
 /// Why input was refused or output failed. It prints as `file, line 3: cause. Remedy.`
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
@@ -142,8 +148,7 @@ pub(crate) fn unknown(text: &str, what: &str, choices: &str) -> Error {
 
 /// Text from a file, made short and safe for a terminal, in quotes.
 pub(crate) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let shown: String = text.chars().take(LONGEST).collect();
+    let shown: String = text.chars().take(SHOWN_CHARS).collect();
     let more = if shown.len() < text.len() { "…" } else { "" };
     format!("{shown:?}{more}")
 }

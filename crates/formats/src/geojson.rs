@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use crate::columns::Field;
-use crate::error::{Result, quoted};
+use crate::error::{Result, SHOWN_PARSER_CHARS, quoted};
 use crate::reading::Reading;
 use crate::table::{Heading, Name, Record, Schema, collect_rows};
 use crate::text::{Text, cut_short, line_ends};
@@ -123,31 +123,33 @@ fn is_projected(crs: &Value) -> bool {
 }
 
 fn malformed(error: &serde_json::Error, first_line: u64) -> Error {
-    let cause = format!("the JSON is malformed at column {}: {}", error.column(), bare(error));
+    let cause =
+        format!("the JSON is malformed at column {}: {}", error.column(), parser_message(error));
     cut_short(cause).at(first_line + (error.line() as u64).saturating_sub(1))
 }
 
 /// The parser's message without its position.
-fn bare(error: &serde_json::Error) -> String {
+fn parser_message(error: &serde_json::Error) -> String {
     let message = error.to_string();
     message
         .rsplit_once(" at line ")
         .map_or(&*message, |(start, _)| start)
         .chars()
-        .take(200)
+        .take(SHOWN_PARSER_CHARS)
         .collect()
 }
 
 /// The position's columns, then the properties that can mean something.
 fn column_names(features: &[(u64, &RawValue)], projected: bool, chosen: &Columns) -> Vec<String> {
-    const MOST: usize = 200;
+    /// Every feature gets a cell in each, so keys that all differ must not make a column each.
+    const MOST_COLUMNS: usize = 200;
     let mut names: Vec<String> =
         if projected { ["x", "y"] } else { ["lon", "lat"] }.map(Into::into).into();
     let mut seen = rustc_hash::FxHashSet::default();
     for feature in features.iter().filter_map(|(_, raw)| Feature::parse(raw).ok()) {
         let keys = feature.properties.into_iter().flatten().map(|(key, _)| key);
         for key in keys.chain(feature.id.map(|_| FEATURE_ID.into())) {
-            if names.len() < MOST && seen.insert(key.clone()) {
+            if names.len() < MOST_COLUMNS && seen.insert(key.clone()) {
                 let name = Name::new(&key);
                 let position = [Field::X, Field::Y, Field::Z, Field::Lon, Field::Lat];
                 let is_position = position.into_iter().any(|field| name.rank(field).is_some());
@@ -163,7 +165,8 @@ fn column_names(features: &[(u64, &RawValue)], projected: bool, chosen: &Columns
 impl Feature {
     fn parse(raw: &RawValue) -> Result<Self> {
         serde_json::from_str(raw.get()).map_err(|error| {
-            ErrorKind::Row.because(format!("this is not a GeoJSON feature: {}", bare(&error)))
+            ErrorKind::Row
+                .because(format!("this is not a GeoJSON feature: {}", parser_message(&error)))
         })
     }
 

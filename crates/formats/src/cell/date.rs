@@ -6,6 +6,9 @@ use crate::clock::seconds_from;
 
 const DAY: i64 = 86_400;
 
+/// Years of two digits from this one on are in the 1900s, as in POSIX's `strptime`.
+const PIVOT_YEAR: i64 = 69;
+
 /// What a cell says, taken alone. Dates are in seconds since 1970.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Moment {
@@ -123,7 +126,7 @@ impl<'a> Scanner<'a> {
     fn year(&mut self) -> Option<i64> {
         match (self.digits_ahead(), self.digits(2, 4)?) {
             (4, year) => Some(year),
-            (2, year) => Some(year + if year < 69 { 2000 } else { 1900 }),
+            (2, year) => Some(year + if year < PIVOT_YEAR { 2000 } else { 1900 }),
             _ => None,
         }
     }

@@ -25,7 +25,7 @@ pub(crate) fn is_total(cell: &str) -> bool {
 }
 
 /// Yes or no, or `None` for a missing value.
-pub(crate) fn truth(cell: &str) -> Result<Option<bool>> {
+pub(crate) fn yes_or_no(cell: &str) -> Result<Option<bool>> {
     match keyword(cell).as_str() {
         _ if is_missing(cell) => Ok(None),
         "1" | "1.0" | "true" | "t" | "yes" | "y" | "x" => Ok(Some(true)),
@@ -36,11 +36,11 @@ pub(crate) fn truth(cell: &str) -> Result<Option<bool>> {
 
 /// A word in lower case and ordinary width.
 pub(crate) fn keyword(cell: &str) -> String {
-    cell.chars().map(narrow).flat_map(char::to_lowercase).collect()
+    cell.chars().map(from_full_width).flat_map(char::to_lowercase).collect()
 }
 
 /// The ASCII twin of a full-width character or of the typographic minus sign.
-fn narrow(letter: char) -> char {
+fn from_full_width(letter: char) -> char {
     match letter {
         '\u{ff01}'..='\u{ff5e}' => char::from((letter as u32 - 0xfee0) as u8),
         '\u{2212}' => '-',

@@ -1,8 +1,11 @@
 //! Numbers with either decimal mark and any thousands separator.
 
-use super::narrow;
+use super::from_full_width;
 use crate::error::{Result, quoted};
 use crate::{DecimalMark, Error, ErrorKind};
+
+/// In bytes. The largest `f64` has 309 digits, so a longer cell is text, and need not be copied.
+const LONGEST_NUMBER: usize = 400;
 
 /// A number as programs write it, within [`geom::MAX_MAGNITUDE`].
 #[inline]
@@ -65,9 +68,10 @@ enum Spelling {
 
 impl Spelling {
     fn of(cell: &str) -> Option<Self> {
-        let text: String = cell.chars().take(400).map(narrow).map(plain_space).collect();
+        let text: String =
+            cell.chars().take(LONGEST_NUMBER).map(from_full_width).map(plain_space).collect();
         let unsigned = text.strip_prefix(['-', '+']).unwrap_or(&text);
-        let digits = unsigned.split(['e', 'E']).next().filter(|_| cell.len() < 400)?;
+        let digits = unsigned.split(['e', 'E']).next().filter(|_| cell.len() < LONGEST_NUMBER)?;
         if !digits.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b',' | b' ')) {
             return None;
         }

@@ -119,7 +119,7 @@ impl TimeReader {
             Some(Moment::Date(time)) => (Kind::Date, time.into()),
             Some(Moment::TimeOfDay(time)) => (Kind::TimeOfDay, time.into()),
             Some(Moment::Either { day_first, month_first }) => {
-                (Kind::Date, self.settle(cell, day_first, month_first)?)
+                (Kind::Date, self.choose_date_order(cell, day_first, month_first)?)
             }
             _ => match numbers.parse(cell) {
                 Ok(time) => (Kind::Number, (time + 0.0).into()),
@@ -136,7 +136,7 @@ impl TimeReader {
         })
     }
 
-    fn settle(
+    fn choose_date_order(
         &mut self,
         cell: &str,
         day_first: Option<f64>,

@@ -1,12 +1,13 @@
-//! Holds fixes until all have come, and then deals them out to their nodes.
+//! Holds fixes until all have come, and then groups them by node.
 //!
 //! Appending each fix to its own node's list would miss the processor's cache on every row. So
-//! fixes go to a bin that a few nodes share, and one bin at a time is dealt out.
+//! fixes go to a bin that a few nodes share, and one bin at a time is split up.
 
 use crate::Coordinates;
 use crate::cell::Stamp;
 use crate::log::Place;
 
+/// So that one byte tells a fix's node within its bin.
 const NODES_PER_BIN: usize = 1 << u8::BITS;
 
 #[derive(Debug)]
@@ -57,7 +58,7 @@ impl Bins {
     }
 
     /// The fixes of node 0, 1 and so on, up to the last that has any. Bins are freed on the way.
-    pub fn deal(self, month_first: bool) -> impl Iterator<Item = Fixes> {
+    pub fn by_node(self, month_first: bool) -> impl Iterator<Item = Fixes> {
         let stride = 2 + self.axes;
         self.bins.into_iter().flat_map(move |mut bin| {
             for &(start, time) in bin.if_month_first.iter().filter(|_| month_first) {

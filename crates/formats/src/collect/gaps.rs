@@ -4,7 +4,7 @@ use crate::error::quoted;
 use crate::log::{Log, counted};
 use crate::{Clock, Track, WarningKind};
 
-/// A gap is long when it lasts this many median steps.
+/// A gap is long when it lasts this many median steps, which a few lost fixes do not explain.
 const LONG_GAP: f64 = 10.0;
 
 impl Track {
@@ -33,8 +33,10 @@ impl Track {
 
 /// Of an even sample of the steps, where there are very many.
 pub(super) fn median_step(tracks: &[Track]) -> Option<f64> {
-    const SAMPLE: usize = 100_000;
-    let every = tracks.iter().map(|track| track.fixes().len() - 1).sum::<usize>() / SAMPLE + 1;
+    /// Plenty for a median, and far less memory than all steps would take.
+    const SAMPLE_STEPS: usize = 100_000;
+    let every =
+        tracks.iter().map(|track| track.fixes().len() - 1).sum::<usize>() / SAMPLE_STEPS + 1;
     let sample = tracks
         .iter()
         .enumerate()

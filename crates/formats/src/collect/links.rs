@@ -21,7 +21,7 @@ pub(crate) struct LinkSet {
 
 impl LinkSet {
     /// Supplies the nodes, for a format that numbers them itself.
-    pub fn among(self, nodes: Vec<Node>) -> Self {
+    pub fn with_nodes(self, nodes: Vec<Node>) -> Self {
         Self { nodes, ..self }
     }
 

@@ -3,16 +3,16 @@
 mod bins;
 mod dig;
 mod gaps;
+mod interner;
 mod links;
 mod points;
 mod queue;
-mod roster;
 mod tracks;
 
 pub(crate) use dig::DigSet;
 pub(crate) use links::LinkSet;
 pub(crate) use points::PointSet;
-pub(crate) use queue::{Queue, Sighting};
+pub(crate) use queue::{FixRow, Queue};
 pub(crate) use tracks::TrackSet;
 
 use geom::LonLat;
@@ -40,35 +40,35 @@ impl Collected {
     pub fn tracks(&mut self, space: Space, options: &Options) -> Result<&mut TrackSet> {
         match self.or_start(|| Self::Tracks(TrackSet::new(space, options))) {
             Self::Tracks(tracks) => same_space(tracks.space, space).map(|()| tracks),
-            _ => Err(unlike()),
+            _ => Err(cannot_join()),
         }
     }
 
     pub fn points(&mut self, space: Space) -> Result<&mut PointSet> {
         match self.or_start(|| Self::Points(PointSet::new(space))) {
             Self::Points(points) => same_space(points.space, space).map(|()| points),
-            _ => Err(unlike()),
+            _ => Err(cannot_join()),
         }
     }
 
     pub fn dig(&mut self, space: Space) -> Result<&mut DigSet> {
         match self.or_start(|| Self::Dig(DigSet::new(space))) {
             Self::Dig(dig) => same_space(dig.space, space).map(|()| dig),
-            _ => Err(unlike()),
+            _ => Err(cannot_join()),
         }
     }
 
     pub fn links(&mut self) -> Result<&mut LinkSet> {
         match self.or_start(|| Self::Links(LinkSet::default())) {
             Self::Links(links) => Ok(links),
-            _ => Err(unlike()),
+            _ => Err(cannot_join()),
         }
     }
 
     pub fn whole(&mut self, snapshot: Snapshot) -> Result<()> {
         match std::mem::replace(self, Self::Whole(snapshot)) {
             Self::Nothing => Ok(()),
-            _ => Err(unlike()),
+            _ => Err(cannot_join()),
         }
     }
 
@@ -91,7 +91,7 @@ impl Collected {
     }
 }
 
-fn unlike() -> Error {
+fn cannot_join() -> Error {
     ErrorKind::Format.because("it cannot be joined to the files before it").advise("Run them apart")
 }
 

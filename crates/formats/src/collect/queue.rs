@@ -9,10 +9,11 @@ use crate::error::Result;
 use crate::log::Log;
 use crate::{Coordinates, WarningKind};
 
-const BATCH: usize = 128;
+/// Enough rows for the waits to overlap, and few enough to stay in the cache themselves.
+const BATCH_ROWS: usize = 128;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sighting {
+pub(crate) struct FixRow {
     pub line: u64,
     /// `None` if only the order of fixes is known.
     pub stamp: Option<Stamp>,
@@ -25,33 +26,33 @@ pub(crate) struct Sighting {
 pub(crate) struct Queue<'a> {
     pub tracks: &'a mut TrackSet,
     /// Each with the end of its id in `ids`.
-    waiting: Vec<(Sighting, usize)>,
+    waiting: Vec<(FixRow, usize)>,
     ids: String,
 }
 
 impl<'a> Queue<'a> {
     pub fn new(tracks: &'a mut TrackSet) -> Self {
-        Self { tracks, waiting: Vec::with_capacity(BATCH), ids: String::new() }
+        Self { tracks, waiting: Vec::with_capacity(BATCH_ROWS), ids: String::new() }
     }
 
     #[inline]
-    pub fn push(&mut self, id: &str, sighting: Sighting, log: &mut Log) -> Result<()> {
+    pub fn push(&mut self, id: &str, row: FixRow, log: &mut Log) -> Result<()> {
         self.ids.push_str(id);
-        self.waiting.push((sighting, self.ids.len()));
-        if self.waiting.len() == BATCH { self.flush(log) } else { Ok(()) }
+        self.waiting.push((row, self.ids.len()));
+        if self.waiting.len() == BATCH_ROWS { self.flush(log) } else { Ok(()) }
     }
 
     /// Must be called after the last row.
     pub fn flush(&mut self, log: &mut Log) -> Result<()> {
-        let (mut nodes, mut start) = ([0; BATCH], 0);
+        let (mut nodes, mut start) = ([0; BATCH_ROWS], 0);
         for (node, &(_, end)) in nodes.iter_mut().zip(&self.waiting) {
             *node = self.tracks.node(&self.ids[std::mem::replace(&mut start, end)..end])?;
         }
-        for (&node, (sighting, _)) in nodes.iter().zip(&self.waiting) {
-            let stamp = sighting.stamp.unwrap_or_else(|| self.tracks.next_in_order(node));
-            self.tracks.push(node, stamp, sighting.position, log.place(sighting.line));
-            if self.tracks.weigh(node, sighting.cost, sighting.demand) {
-                log.count(WarningKind::ChangedWeight, sighting.line);
+        for (&node, (row, _)) in nodes.iter().zip(&self.waiting) {
+            let stamp = row.stamp.unwrap_or_else(|| self.tracks.next_in_order(node));
+            self.tracks.push(node, stamp, row.position, log.place(row.line));
+            if self.tracks.set_weights(node, row.cost, row.demand) {
+                log.count(WarningKind::ChangedWeight, row.line);
             }
         }
         self.waiting.clear();

@@ -2,7 +2,7 @@ use rustc_hash::FxHashMap;
 
 use super::bins::{Bins, Fixes};
 use super::gaps::{median_step, warn_of_long_gaps};
-use super::roster::Roster;
+use super::interner::Interner;
 use crate::cell::{NumberStyle, Stamp, TimeReader};
 use crate::error::{Result, quoted};
 use crate::log::{Log, Place};
@@ -13,7 +13,7 @@ pub(crate) struct TrackSet {
     pub space: Space,
     pub times: TimeReader,
     max_gap: Option<f64>,
-    roster: Roster,
+    interner: Interner,
     drafts: Vec<Draft>,
     bins: Bins,
     /// For some nodes, the times of fixes after which they are absent.
@@ -44,7 +44,7 @@ impl TrackSet {
             space,
             times: TimeReader::new(options.time_format.clone()),
             max_gap: options.max_gap,
-            roster: Roster::default(),
+            interner: Interner::default(),
             drafts: Vec::new(),
             bins: Bins::new(space.axes()),
             departures: FxHashMap::default(),
@@ -55,7 +55,7 @@ impl TrackSet {
     /// The index of the node with this id. A node that never gets a fix is dropped.
     #[inline]
     pub fn node(&mut self, id: &str) -> Result<usize> {
-        let node = self.roster.number(id)?;
+        let node = self.interner.number(id)?;
         if node == self.drafts.len() {
             self.drafts.push(Draft { cost: None, demand: 1.0, rows: 0, origin: Origin::Samples });
         }
@@ -86,7 +86,7 @@ impl TrackSet {
 
     /// Sets the cost and demand that are given, and says whether they differ from earlier rows'.
     #[inline]
-    pub fn weigh(&mut self, node: usize, cost: Option<f64>, demand: Option<f64>) -> bool {
+    pub fn set_weights(&mut self, node: usize, cost: Option<f64>, demand: Option<f64>) -> bool {
         let draft = &mut self.drafts[node];
         let before = (draft.cost, draft.demand);
         (draft.cost, draft.demand) = (cost.or(draft.cost), demand.unwrap_or(draft.demand));
@@ -109,7 +109,7 @@ impl TrackSet {
     }
 
     pub fn finish(mut self, log: &mut Log) -> Result<Tracks> {
-        let nodes = self.deal(log)?;
+        let nodes = self.build_tracks(log)?;
         if nodes.is_empty() {
             return Err(log.nothing_usable());
         }
@@ -125,10 +125,10 @@ impl TrackSet {
         Ok(Tracks { space: self.space, clock, start, end, step, sampled, nodes })
     }
 
-    fn deal(&mut self, log: &mut Log) -> Result<Vec<Track>> {
+    fn build_tracks(&mut self, log: &mut Log) -> Result<Vec<Track>> {
         let month_first = self.month_first(log)?;
-        let all_fixes = std::mem::replace(&mut self.bins, Bins::new(0)).deal(month_first);
-        let ids = std::mem::take(&mut self.roster).ids;
+        let all_fixes = std::mem::replace(&mut self.bins, Bins::new(0)).by_node(month_first);
+        let ids = std::mem::take(&mut self.interner).ids;
         let mut tracks = Vec::with_capacity(ids.len());
         for (node, ((id, draft), fixes)) in
             ids.into_iter().zip(&self.drafts).zip(all_fixes).enumerate()

@@ -13,6 +13,9 @@ use crate::table::{Record, Separator};
 use crate::text::Text;
 use crate::{Error, ErrorKind, Format, Matrix, Node, Snapshot};
 
+/// How many cells are searched for the decimal mark: about as many as in the sample of a table.
+const SAMPLE_CELLS: usize = 20_000;
+
 /// The numbers of a matrix, and the nodes along its two sides.
 struct Grid {
     rows: Vec<Node>,
@@ -27,7 +30,8 @@ pub(crate) fn read(
     reading: &mut Reading<'_>,
 ) -> Result<()> {
     let Some(first) = outline.rows.first() else { return Ok(()) };
-    let cells = outline.rows.iter().flat_map(|row| row.cells().skip(outline.margin)).take(20_000);
+    let cells =
+        outline.rows.iter().flat_map(|row| row.cells().skip(outline.margin)).take(SAMPLE_CELLS);
     let evidence = NumberStyle::evidence(cells);
     let semicolons = outline.separator == Separator::Byte(b';');
     let style = NumberStyle::choose(reading.options.decimal, evidence, evidence, semicolons);
@@ -106,7 +110,7 @@ impl Grid {
         let plain = (0..fields.len()).filter(|&column| fields[column].is_none());
         if let Some(field) = own_field {
             for (node, column) in self.columns.iter_mut().zip(plain) {
-                weigh(node, field, number(column)?);
+                set_weight(node, field, number(column)?);
             }
             return Ok(());
         }
@@ -118,7 +122,7 @@ impl Grid {
         let mut node = label.map_or_else(|| Node::named(self.rows.len() + 1), Node::named);
         for (column, field) in fields.iter().enumerate() {
             match *field {
-                Some(field) => weigh(&mut node, field, number(column)?),
+                Some(field) => set_weight(&mut node, field, number(column)?),
                 None => self.cells.push(number(column)?),
             }
         }
@@ -193,7 +197,7 @@ impl Grid {
     }
 }
 
-fn weigh(node: &mut Node, field: Field, value: f64) {
+fn set_weight(node: &mut Node, field: Field, value: f64) {
     match field {
         Field::Cost => node.cost = Some(value),
         _ => node.demand = value,

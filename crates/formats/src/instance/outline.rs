@@ -11,6 +11,9 @@ use crate::{Columns, Format};
 /// No table of points is this wide and has as few rows as columns.
 const WIDE: usize = 9;
 
+/// How many rows, and how many cells, tell a matrix from a table. More would only slow detection.
+const SAMPLE_SIZE: usize = 1000;
+
 pub(crate) struct Outline {
     pub separator: Separator,
     pub header: Option<Record>,
@@ -22,7 +25,7 @@ pub(crate) struct Outline {
 
 impl Outline {
     pub fn of(head: &str, separator: Separator) -> Self {
-        let mut rows = first_records(head, separator, 1000);
+        let mut rows = first_records(head, separator, SAMPLE_SIZE);
         rows.retain(|row| !row.hashed);
         let titles = rows.iter().position(|row| row.filled_len() > 1).unwrap_or(0);
         rows.drain(..titles);
@@ -46,7 +49,7 @@ impl Outline {
             (nodes.clone().count(), FxHashSet::from_iter(nodes.map(|label| label_key(label))));
         let rows: Vec<_> =
             self.rows.iter().filter(|row| weight_field(row.get(0)).is_none()).collect();
-        let cells = rows.iter().flat_map(|row| row.cells().skip(self.margin)).take(1000);
+        let cells = rows.iter().flat_map(|row| row.cells().skip(self.margin)).take(SAMPLE_SIZE);
         if width < 2 || 4 * cells.clone().filter(|cell| is_word(cell)).count() >= cells.count() {
             return None;
         }

@@ -12,8 +12,11 @@ use crate::{
     Coordinates, Error, ErrorKind, Matrix, Node, Points, Rounding, Snapshot, Space, limits,
 };
 
+/// How far down a keyword is looked for. Only a name and comments come before one.
+const KEYWORD_LINES: usize = 100;
+
 pub(crate) fn looks_like(start: &str) -> bool {
-    start.lines().take(100).any(|line| {
+    start.lines().take(KEYWORD_LINES).any(|line| {
         let (key, value) = keyword(line);
         matches!(key, "NODE_COORD_SECTION" | "EDGE_WEIGHT_SECTION" | "EDGE_WEIGHT_TYPE")
             || key == "DIMENSION" && count(value).is_ok()

@@ -3,10 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::{fill_in, length_between};
-use crate::cell::{NumberStyle, canonical_id, is_missing, non_negative, truth};
+use crate::cell::{NumberStyle, canonical_id, is_missing, non_negative, yes_or_no};
 use crate::collect::{LinkSet, opening};
 use crate::columns::{Choice, Field};
-use crate::error::{Result, quoted};
+use crate::error::{Result, SHOWN_NAMES, quoted};
 use crate::log::{Log, counted};
 use crate::reading::Reading;
 use crate::table::Name;
@@ -69,7 +69,8 @@ impl<'a> Keys<'a> {
                 }
                 Some(Choice::Nothing) => None,
                 Some(_) => {
-                    let keys: Vec<_> = names.iter().take(24).map(|(key, _)| quoted(key)).collect();
+                    let keys: Vec<_> =
+                        names.iter().take(SHOWN_NAMES).map(|(key, _)| quoted(key)).collect();
                     let cause = format!("there is no such attribute to take {field} from");
                     return Err(ErrorKind::Columns
                         .because(cause)
@@ -136,7 +137,7 @@ impl Graph {
                 });
             log.row(edge.line, outcome)?;
         }
-        let mut network = links.among(nodes).finish(log)?;
+        let mut network = links.with_nodes(nodes).finish(log)?;
         network.layout = fill_in(space, &positions, &network.links).map(|all| (space, all));
         if keys.of(Length).is_none() {
             let unplaced = positions.iter().filter(|position| position.is_none()).count();
@@ -158,8 +159,9 @@ fn node<'a>(
     space: Space,
 ) -> Result<(&'a str, Node, Option<Coordinates>)> {
     let id = item.get(Some("id")).ok_or_else(|| ErrorKind::Row.because("the node has no id"))?;
-    let says =
-        |field| truth(item.get(keys.of(field)).unwrap_or("")).map_err(|error| error.about(field));
+    let says = |field| {
+        yes_or_no(item.get(keys.of(field)).unwrap_or("")).map_err(|error| error.about(field))
+    };
     let node = Node {
         id: item.get(keys.of(Field::Id)).unwrap_or(id).into(),
         cost: item.amount(keys.of(Field::Cost))?,

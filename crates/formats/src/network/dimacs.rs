@@ -92,6 +92,9 @@ pub fn read_dimacs_graph(source: &Source) -> Result<DimacsGraph> {
 
 const UNDIRECTED: &[&str] = &["edge", "edges", "col"];
 
+/// More than any valid line has, so an overlong line is refused without being split whole.
+const MOST_WORDS: usize = 6;
+
 pub(crate) fn looks_like(lines: &[Vec<&str>]) -> bool {
     let first = lines.iter().find(|line| line[0] != "c");
     first.is_some_and(
@@ -126,7 +129,7 @@ pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()>
     if weighted {
         log.assume("the weights of vertices are ignored");
     }
-    let network = links.among(numbered(vertices)).finish(log)?;
+    let network = links.with_nodes(numbered(vertices)).finish(log)?;
     reading.collected.whole(Snapshot::Network(network))
 }
 
@@ -138,7 +141,7 @@ fn scan(
 ) -> Result<usize> {
     let (mut sizes, mut links) = (None, 0);
     while let Some((line, content)) = text.next_line()? {
-        let words: Vec<&str> = trimmed(content).split_whitespace().take(6).collect();
+        let words: Vec<&str> = trimmed(content).split_whitespace().take(MOST_WORDS).collect();
         links += usize::from(matches!(words.first(), Some(&("a" | "e"))));
         let outcome = match (&words[..], sizes) {
             ([] | ["c", ..], _) => Ok(()),

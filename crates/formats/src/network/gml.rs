@@ -6,8 +6,11 @@ use crate::reading::Reading;
 use crate::text::{Text, cut_short, trimmed};
 use crate::{ErrorKind, limits};
 
+/// How many uses of the word `graph` are tried, so that a file full of them is not slow to detect.
+const GRAPH_TRIES: usize = 100;
+
 pub(crate) fn looks_like(start: &str) -> bool {
-    start.match_indices("graph").take(100).any(|(at, word)| {
+    start.match_indices("graph").take(GRAPH_TRIES).any(|(at, word)| {
         let starts_line = start[..at]
             .trim_end_matches([' ', '\t'])
             .bytes()

@@ -7,6 +7,9 @@ use crate::reading::Reading;
 use crate::text::{Words, count, node_index};
 use crate::{Snapshot, limits};
 
+/// A file with more lines of links than this that falls short is a damaged network, not a table.
+const TOO_MANY_FOR_CHANCE: usize = 20;
+
 pub(crate) fn looks_like(lines: &[Vec<&str>], whole: bool) -> bool {
     let Some((first, links)) = lines.split_first() else { return false };
     let [Ok(nodes), Ok(announced), Ok(medians)] =
@@ -17,9 +20,8 @@ pub(crate) fn looks_like(lines: &[Vec<&str>], whole: bool) -> bool {
     let is_link = |line: &Vec<&str>| {
         line.len() == 3 && line[..2].iter().all(|end| node_index(end, nodes).is_ok())
     };
-    // A long file of links that falls short is a damaged network, not a table.
-    let complete =
-        links.len() == announced || links.len() < announced && (!whole || links.len() > 20);
+    let complete = links.len() == announced
+        || links.len() < announced && (!whole || links.len() > TOO_MANY_FOR_CHANCE);
     (1..=nodes).contains(&medians) && announced > 0 && complete && links.iter().all(is_link)
 }
 
@@ -37,6 +39,6 @@ pub(crate) fn read(mut words: Words<'_, '_>, reading: &mut Reading<'_>) -> Resul
     }
     words.expect_end()?;
     reading.log.file().rows = announced as u64;
-    let network = links.among(numbered(nodes)).finish(&mut reading.log)?;
+    let network = links.with_nodes(numbered(nodes)).finish(&mut reading.log)?;
     reading.collected.whole(Snapshot::Network(network))
 }

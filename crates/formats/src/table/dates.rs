@@ -7,6 +7,9 @@ use crate::columns::Field;
 use crate::error::Result;
 use crate::{ErrorKind, Options, TimeFormat};
 
+/// 24:00:00 as HHMMSS. A smaller number may be a time of day, in that form or in seconds.
+const END_OF_DAY: f64 = 240_000.0;
+
 #[derive(Debug, Default)]
 pub(super) struct DateJoiner {
     first_date: Option<String>,
@@ -37,7 +40,7 @@ impl DateJoiner {
         } else if is_time_of_day(time) || patterned && !is_missing(time) {
             return Ok(if is_missing(date) { date } else { self.of(date, time) });
         }
-        let within_a_day = time.parse().is_ok_and(|number: f64| number < 240_000.0);
+        let within_a_day = time.parse().is_ok_and(|number: f64| number < END_OF_DAY);
         if within_a_day
             && !options.columns.names(Field::Time)
             && self.first_date.get_or_insert_with(|| date.into()) != date

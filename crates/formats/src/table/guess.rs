@@ -23,7 +23,7 @@ pub(super) fn likely_columns(sample: &[Record], width: usize, goal: Goal) -> Opt
             let time_first = is_clock(0)
                 || !is_clock(1)
                     && is_numeric(first.get(0))
-                    && stride(&rows, 1, 0) < stride(&rows, 0, 1);
+                    && mean_step_length(&rows, 1, 0) < mean_step_length(&rows, 0, 1);
             if time_first { "time=1,id=2,x=3,y=4" } else { "id=1,time=2,x=3,y=4" }
         }
         Goal::Tracks if numeric([1, 2]) => "time=1,x=2,y=3",
@@ -35,7 +35,7 @@ pub(super) fn likely_columns(sample: &[Record], width: usize, goal: Goal) -> Opt
 }
 
 /// The mean distance from a fix to the next, were these the columns. The right ones make it short.
-fn stride(rows: &[&Record], id: usize, time: usize) -> f64 {
+fn mean_step_length(rows: &[&Record], id: usize, time: usize) -> f64 {
     let mut tracks: BTreeMap<&str, Vec<[f64; 3]>> = BTreeMap::new();
     for row in rows {
         if let [Ok(time), Ok(x), Ok(y)] = [time, 2, 3].map(|column| row.get(column).parse()) {

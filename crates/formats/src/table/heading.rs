@@ -3,7 +3,7 @@
 use super::names::{LOOSE, Name};
 use super::record::Record;
 use crate::columns::{Choice, Field};
-use crate::error::{Result, quoted};
+use crate::error::{Result, SHOWN_CHARS, SHOWN_NAMES, quoted};
 use crate::reading::Goal;
 use crate::{Columns, Error, ErrorKind, Options, Space};
 
@@ -31,7 +31,7 @@ impl<'a> Heading<'a> {
     }
 
     pub fn has(&self, field: Field) -> bool {
-        self.chosen.names(field) || self.surest(field).is_some()
+        self.chosen.names(field) || self.best_rank(field).is_some()
     }
 
     pub(super) fn has_name(&self, spelling: &str) -> bool {
@@ -63,15 +63,16 @@ impl<'a> Heading<'a> {
     }
 
     /// The best rank that any name has for `field`.
-    fn surest(&self, field: Field) -> Option<usize> {
+    fn best_rank(&self, field: Field) -> Option<usize> {
         let ranks = self.names.iter().filter_map(|name| name.rank(field));
         ranks.min().filter(|_| !self.chosen.omits(field))
     }
 
     pub(super) fn space(&self) -> Space {
         let chose = |fields: [Field; 2]| fields.iter().any(|&field| self.chosen.names(field));
-        let pair =
-            |[a, b]: [Field; 2]| self.surest(a).zip(self.surest(b)).map(|(a, b)| a.max(b) >= LOOSE);
+        let pair = |[a, b]: [Field; 2]| {
+            self.best_rank(a).zip(self.best_rank(b)).map(|(a, b)| a.max(b) >= LOOSE)
+        };
         let (planar, round) = ([Field::X, Field::Y], [Field::Lon, Field::Lat]);
         let on_earth = match (pair(round), pair(planar)) {
             _ if chose(planar) || chose(round) => chose(round),
@@ -89,7 +90,7 @@ impl<'a> Heading<'a> {
 
     /// `vehicle_z` goes with `vehicle_x`, but `speed_z` does not go with `x`.
     fn has_height(&self) -> bool {
-        self.surest(Field::Z).is_some_and(|z| z < LOOSE || self.surest(Field::X) == Some(z))
+        self.best_rank(Field::Z).is_some_and(|z| z < LOOSE || self.best_rank(Field::X) == Some(z))
     }
 
     pub(super) fn chosen_column(&self, field: Field) -> Result<Option<usize>> {
@@ -121,20 +122,21 @@ impl<'a> Heading<'a> {
 
     pub(super) fn title(&self, column: usize) -> String {
         match self.header.map(|header| header.get(column)).filter(|title| !title.is_empty()) {
-            Some(title) => title.chars().filter(|letter| !letter.is_control()).take(60).collect(),
+            Some(title) => {
+                title.chars().filter(|letter| !letter.is_control()).take(SHOWN_CHARS).collect()
+            }
             None => format!("column {}", column + 1),
         }
     }
 
     pub(super) fn refuse(&self, cause: String, remedy: String) -> Error {
-        const SHOWN: usize = 24;
         let Some(header) = self.header else {
             let cause = format!("{cause} (there are {} columns and no header)", self.width);
             return ErrorKind::Columns.because(cause).advise(remedy).at(1);
         };
         let mut titles: Vec<_> =
-            (0..header.len().min(SHOWN)).map(|column| self.title(column)).collect();
-        titles.extend((header.len() > SHOWN).then(|| "…".into()));
+            (0..header.len().min(SHOWN_NAMES)).map(|column| self.title(column)).collect();
+        titles.extend((header.len() > SHOWN_NAMES).then(|| "…".into()));
         let cause = format!("{cause} (the header has {})", titles.join(", "));
         ErrorKind::Columns.because(cause).advise(remedy).at(header.line)
     }

@@ -9,12 +9,23 @@ use crate::cell::{is_missing, is_numeric, is_time};
 
 use crate::text::Text;
 
-/// How many rows are tried with each separator, and how many of them may come before the header.
-const TRIAL_ROWS: usize = 200;
+/// How many rows may come before the header, and how many are tried with each separator: twice
+/// that, so that rows of data decide even under the longest title.
 const TITLE_ROWS: usize = 100;
+const TRIAL_ROWS: usize = 2 * TITLE_ROWS;
 
-/// How many rows are searched for the decimal mark.
+/// How many rows are searched for the decimal mark. The first may all hold whole numbers.
 const SAMPLE_ROWS: usize = 5000;
+
+/// How many cells of a row are tried as values. Parsing dates is slow, and a wrong separator shows
+/// early.
+const SCORED_CELLS: usize = 50;
+
+/// How many cells of a row are tried as names, since the row of a matrix may have a million.
+const HEADER_CELLS: usize = 1000;
+
+/// How far down a header is looked for. Comments count here, and may be many more than titles.
+const HEADER_ROWS: usize = 1000;
 
 #[derive(Debug)]
 pub(crate) struct Layout {
@@ -35,13 +46,13 @@ impl Layout {
     pub fn detect(head: &str, columns: &Columns) -> Self {
         let trials =
             Separator::ALL.map(|separator| Self::with(separator, head, TRIAL_ROWS, columns));
-        let best = trials.into_iter().rev().max_by_key(|(_, merit)| *merit).expect("a separator").0;
+        let best = trials.into_iter().rev().max_by_key(|(_, score)| *score).expect("a separator").0;
         let mut sample = first_records(head, best.separator, SAMPLE_ROWS);
         sample.retain(|record| record.line > best.last_title_line && !record.hashed);
         Self { sample, ..best }
     }
 
-    fn with(separator: Separator, head: &str, rows: usize, columns: &Columns) -> (Self, Merit) {
+    fn with(separator: Separator, head: &str, rows: usize, columns: &Columns) -> (Self, Score) {
         let all = first_records(head, separator, rows);
         let plain: Vec<&Record> = all.iter().filter(|record| !record.hashed).collect();
         let width = common_width(&plain[plain.len().min(TITLE_ROWS) / 2..]);
@@ -72,9 +83,9 @@ impl Layout {
         });
         let regular: Vec<_> = data.iter().filter(|row| row.len() == width).collect();
         let values = |row: &Record| {
-            row.cells().take(50).filter(|cell| is_numeric(cell) || is_time(cell)).count()
+            row.cells().take(SCORED_CELLS).filter(|cell| is_numeric(cell) || is_time(cell)).count()
         };
-        let merit = Merit {
+        let score = Score {
             known_and_fitting: if fits && width > 1 { known } else { 0 },
             regular: width > 1 && 2 * regular.len() > data.len(),
             known,
@@ -82,13 +93,13 @@ impl Layout {
             values: regular.last().map_or(0, |row| values(row)),
         };
         let sample = Vec::new();
-        (Self { separator, header, width, last_title_line, full_title, sample }, merit)
+        (Self { separator, header, width, last_title_line, full_title, sample }, score)
     }
 }
 
 /// How well a separator explains the rows, by criteria of falling weight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Merit {
+struct Score {
     known_and_fitting: usize,
     regular: bool,
     known: usize,
@@ -133,7 +144,8 @@ fn best_header(
     columns: &Columns,
 ) -> Option<(Record, usize)> {
     let known = |record: &Record| {
-        let names = record.cells().take(1000).filter(|cell| !is_numeric(cell)).map(Name::new);
+        let names =
+            record.cells().take(HEADER_CELLS).filter(|cell| !is_numeric(cell)).map(Name::new);
         names.filter(|name| name.is_known() || name.is_among(columns)).count()
     };
     let numbers = |record: &Record| record.cells().filter(|cell| is_numeric(cell)).count();
@@ -144,7 +156,7 @@ fn best_header(
             best = Some((without_units(record, separator), known));
         }
     };
-    for record in records.iter().take(10 * TITLE_ROWS) {
+    for record in records.iter().take(HEADER_ROWS) {
         if record.hashed {
             for words in [record.uncommented(Separator::Spaces), record.uncommented(separator)] {
                 let (words, known) =

@@ -24,6 +24,9 @@ use crate::reading::{Goal, Reading};
 use crate::text::Text;
 use crate::{Columns, Error, ErrorKind, Format, WarningKind};
 
+/// Enough cells, with a space after each, to fill what a message quotes of a row.
+const SHOWN_CELLS: usize = 30;
+
 /// Reads tracks, points or a dig; or, if the format says so, links.
 pub(crate) fn read(text: &mut Text<'_>, layout: &Layout, reading: &mut Reading<'_>) -> Result<()> {
     let options = reading.options;
@@ -70,15 +73,15 @@ fn assumed_columns(
         reading.log.assume("there is no header, so the two columns are x and y; see --columns");
         Ok(Some("x,y".parse()?))
     } else {
-        Err(headless(layout, reading.goal))
+        Err(no_header(layout, reading.goal))
     }
 }
 
-fn headless(layout: &Layout, goal: Goal) -> Error {
+fn no_header(layout: &Layout, goal: Goal) -> Error {
     let Some(first) = layout.sample.first() else {
         return ErrorKind::Empty.because("there are no rows of data").at(1);
     };
-    let row = quoted(&first.cells().take(30).collect::<Vec<_>>().join(" "));
+    let row = quoted(&first.cells().take(SHOWN_CELLS).collect::<Vec<_>>().join(" "));
     let cause = format!("no header names the columns; the first row is {row}");
     let mut remedy = match guess::likely_columns(&layout.sample, layout.width, goal) {
         Some(flag) => {

@@ -7,6 +7,12 @@ use crate::columns::{Choice, Field};
 /// The rank of a name that matches by its last word alone, such as `sensor_id`.
 pub(crate) const LOOSE: usize = 1000;
 
+/// How many characters of a header's cell are read. Known names are far shorter.
+const LONGEST_NAME: usize = 200;
+
+/// A cell with more words is a sentence, whose last word says nothing about a column.
+const MOST_WORDS: usize = 5;
+
 /// The spellings of a field, without case or punctuation, from the surest down.
 fn spellings(field: Field) -> &'static str {
     match field {
@@ -66,7 +72,7 @@ impl Name {
         const UNITS: &str =
             "m km cm mm ft px s sec secs ms us ns deg degrees dd wgs84 utc gmt usd eur";
         let mut spaced = String::new();
-        for letter in cell.chars().take(200) {
+        for letter in cell.chars().take(LONGEST_NAME) {
             if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
                 spaced.push(' ');
             }
@@ -96,7 +102,7 @@ impl Name {
     /// How surely the name means `field`: the lower the surer.
     pub fn rank(&self, field: Field) -> Option<usize> {
         let exact = spellings(field).split(' ').position(|spelling| self.is(spelling));
-        let last = self.words.last().filter(|_| self.words.len() <= 5)?.as_str();
+        let last = self.words.last().filter(|_| self.words.len() <= MOST_WORDS)?.as_str();
         let loose = match field {
             Field::Id if matches!(self.joined.as_str(), "name" | "label" | "callsign") => 1,
             Field::Id if last == "id" => 0,

@@ -4,13 +4,16 @@ use super::dates::{DateJoiner, is_past_midnight};
 use super::heading::Purpose;
 use super::record::Record;
 use super::schema::Schema;
-use crate::cell::{Stamp, is_missing, is_total, keyword, non_negative, truth};
-use crate::collect::{DigSet, LinkSet, PointSet, Queue, Sighting, TrackSet, on_earth, opening};
+use crate::cell::{Stamp, is_missing, is_total, keyword, non_negative, yes_or_no};
+use crate::collect::{DigSet, FixRow, LinkSet, PointSet, Queue, TrackSet, on_earth, opening};
 use crate::columns::Field;
 use crate::error::{Result, quoted};
 use crate::log::Log;
 use crate::reading::Reading;
 use crate::{Coordinates, Error, ErrorKind, Member, Node, Options, Space, TimeFormat, WarningKind};
+
+/// The share by which a row of totals may miss the sum above it, since spreadsheets round.
+const TOTAL_TOLERANCE: f64 = 1e-4;
 
 /// Collects every record that `next` gives. It says whether there was one.
 pub(crate) fn collect_rows(
@@ -103,7 +106,7 @@ impl<'a> Rows<'a> {
             let Some(read) = self.stamp(record, queue.tracks, log)? else { return Ok(()) };
             stamp = Some(read);
         }
-        queue.push(id, Sighting { line: record.line, stamp, position, cost, demand }, log)
+        queue.push(id, FixRow { line: record.line, stamp, position, cost, demand }, log)
     }
 
     /// The time, or `None` for a row that is skipped and counted.
@@ -135,7 +138,8 @@ impl<'a> Rows<'a> {
             true => self.id(record, Field::Id)?,
             false => schema.cell(record, Field::Id),
         };
-        let says = |field| truth(schema.cell(record, field)).map_err(|error| error.about(field));
+        let says =
+            |field| yes_or_no(schema.cell(record, field)).map_err(|error| error.about(field));
         let opening = opening(|field| schema.has(field).then(|| says(field)).transpose())?;
         let cost = self.weight(record, Field::Cost)?;
         let demand = self.weight(record, Field::Demand)?.unwrap_or(1.0);
@@ -198,7 +202,7 @@ impl<'a> Rows<'a> {
         }
         self.sum += position[0];
         if self.schema.has(Field::Visible) {
-            let visible = truth(self.schema.cell(record, Field::Visible));
+            let visible = yes_or_no(self.schema.cell(record, Field::Visible));
             if visible.map_err(|error| error.about(Field::Visible))? == Some(false) {
                 return skip(WarningKind::Outlier, record, log);
             }
@@ -213,7 +217,8 @@ impl<'a> Rows<'a> {
 
     #[inline]
     fn is_total(&self, record: &Record, first_coordinate: f64) -> bool {
-        (first_coordinate - self.sum).abs() <= 1e-4 * self.sum.abs() && record.cells().any(is_total)
+        (first_coordinate - self.sum).abs() <= TOTAL_TOLERANCE * self.sum.abs()
+            && record.cells().any(is_total)
     }
 
     #[cold]

@@ -9,7 +9,8 @@ use flate2::read::MultiGzDecoder;
 use crate::error::Result;
 use crate::{Error, ErrorKind, Source, limits};
 
-const CHUNK: u64 = 1 << 16;
+/// Large enough to make few system calls, and small enough to stay in the processor's cache.
+const CHUNK_BYTES: u64 = 1 << 16;
 
 pub(crate) struct Decoder<'a> {
     source: &'a Source,
@@ -115,7 +116,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn read_chunk(&mut self) -> Result<usize> {
-        let read = self.bytes.by_ref().take(CHUNK).read_to_end(&mut self.pending);
+        let read = self.bytes.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.pending);
         let read = read.map_err(|error| self.damaged(error))?;
         self.total += read as u64;
         limits::check(self.total, limits::FILE_BYTES, "bytes in a file")?;

@@ -13,7 +13,8 @@ use crate::error::Result;
 use crate::log::Log;
 use crate::{Encoding, Source, limits};
 
-/// Detection sees at least this many bytes and lines, if the file has them.
+/// Detection sees at least this many bytes and lines, if the file has them. That is thousands of
+/// ordinary rows, or a header and a few rows of the widest matrix.
 const HEAD_BYTES: usize = 1 << 18;
 const HEAD_LINES: usize = 8;
 
@@ -131,12 +132,12 @@ impl<'a> Text<'a> {
     pub fn describe(&self, log: &mut Log) {
         let Some(decoder) = &self.decoder else { return };
         (log.file().gzip, log.file().encoding) = (decoder.gzip, decoder.encoding());
-        let doubt = match decoder.guessed {
+        let assumption = match decoder.guessed {
             _ if decoder.lossy => format!("some bytes are not valid {}", decoder.encoding()),
             Some(guess) => format!("the text is not UTF-8 and was read as {}", guess.name()),
             None => return,
         };
-        log.assume(format!("{doubt}; if names look wrong, set --encoding"));
+        log.assume(format!("{assumption}; if names look wrong, set --encoding"));
     }
 
     /// Drops what was read and decodes another chunk. False once there is no more.

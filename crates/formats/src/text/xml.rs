@@ -5,7 +5,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::{Text, cut_short, trimmed};
-use crate::error::{Result, quoted};
+use crate::error::{Result, SHOWN_PARSER_CHARS, quoted};
 use crate::{Error, ErrorKind, limits};
 
 pub(crate) struct Xml<'t, 'a> {
@@ -95,7 +95,7 @@ impl<'t, 'a> Xml<'t, 'a> {
             self.reader.get_mut().begin_token();
             let line = self.reader.get_ref().line();
             let event = self.reader.read_event_into(&mut self.buffer);
-            match (event.map_err(|error| unwrapped(error).at(line))?, &mut text) {
+            match (event.map_err(|error| own_error(error).at(line))?, &mut text) {
                 (Event::Start(tag), _) => {
                     self.depth += 1;
                     limits::check(self.depth, limits::NESTING, "levels of nesting")
@@ -140,7 +140,7 @@ pub(crate) fn root_name(mut start: &str) -> Option<&str> {
 }
 
 /// Recovers an error of our own that passed through the parser.
-fn unwrapped(error: quick_xml::Error) -> Error {
+fn own_error(error: quick_xml::Error) -> Error {
     let own = match &error {
         quick_xml::Error::Io(error) => {
             error.get_ref().and_then(|inner| inner.downcast_ref::<Error>())
@@ -151,7 +151,11 @@ fn unwrapped(error: quick_xml::Error) -> Error {
 }
 
 fn malformed(error: &dyn std::error::Error) -> Error {
-    let detail: String =
-        error.to_string().chars().filter(|letter| !letter.is_control()).take(200).collect();
+    let detail: String = error
+        .to_string()
+        .chars()
+        .filter(|letter| !letter.is_control())
+        .take(SHOWN_PARSER_CHARS)
+        .collect();
     cut_short(format!("the XML is malformed: {detail}"))
 }

@@ -12,7 +12,7 @@ use crate::text::{Element, Text, Xml};
 
 const KINDS: [&str; 3] = ["vehicle", "person", "container"];
 
-struct Export {
+struct FcdReader {
     /// Unknown until the first entry shows whether there is a `z`.
     space: Option<Space>,
     /// The kind that first used each id. SUMO lets a person and a vehicle share one.
@@ -24,7 +24,7 @@ pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()>
     let geographic = text.start().contains(r#"<fcd-output.geo value="true""#)
         || reading.options.columns.names(Field::Lon);
     let mut export =
-        Export { space: geographic.then_some(Space::LonLat), kinds: FxHashMap::default() };
+        FcdReader { space: geographic.then_some(Space::LonLat), kinds: FxHashMap::default() };
     let mut xml = Xml::enter(text, "fcd-export")?;
     while let Some(step) = xml.child()? {
         if step.name() != "timestep" {
@@ -44,7 +44,7 @@ pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()>
     xml.finish()
 }
 
-impl Export {
+impl FcdReader {
     fn take(
         &mut self,
         entry: &Element,

@@ -11,7 +11,7 @@ use crate::text::{Element, Text, Xml};
 use crate::{Coordinates, ErrorKind, Node, Space, TimeFormat, WarningKind};
 
 #[derive(Debug)]
-struct Mark {
+struct GpxPoint {
     line: u64,
     lon_lat: Result<[f64; 2]>,
     name: String,
@@ -21,7 +21,7 @@ struct Mark {
 #[derive(Debug, Default)]
 struct Path {
     name: String,
-    marks: Vec<Mark>,
+    gpx_points: Vec<GpxPoint>,
 }
 
 pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()> {
@@ -29,7 +29,7 @@ pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()>
     let mut xml = Xml::enter(text, "gpx")?;
     while let Some(element) = xml.child()? {
         match element.name() {
-            "wpt" => waypoints.push(Mark::read(&element, &mut xml)?),
+            "wpt" => waypoints.push(GpxPoint::read(&element, &mut xml)?),
             "trk" => tracks.push(Path::read(&mut xml)?),
             "rte" => routes.push(Path::read(&mut xml)?),
             _ => xml.skip()?,
@@ -37,10 +37,10 @@ pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()>
     }
     xml.finish()?;
     let mut paths =
-        if tracks.iter().any(|track| !track.marks.is_empty()) { tracks } else { routes };
-    paths.retain(|path| !path.marks.is_empty());
+        if tracks.iter().any(|track| !track.gpx_points.is_empty()) { tracks } else { routes };
+    paths.retain(|path| !path.gpx_points.is_empty());
     let timed = reading.options.time_format.is_some()
-        || paths.iter().flat_map(|path| &path.marks).any(|mark| !mark.time.is_empty());
+        || paths.iter().flat_map(|path| &path.gpx_points).any(|point| !point.time.is_empty());
     match reading.goal {
         Goal::Tracks if paths.is_empty() && !waypoints.is_empty() => Err(ErrorKind::Format
             .because("it has waypoints but no track")
@@ -48,7 +48,7 @@ pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()>
         Goal::Tracks => collect_tracks(&paths, reading),
         Goal::Any if timed => collect_tracks(&paths, reading),
         _ if waypoints.is_empty() => {
-            collect_points(paths.iter().flat_map(|path| &path.marks), "track points", reading)
+            collect_points(paths.iter().flat_map(|path| &path.gpx_points), "track points", reading)
         }
         _ => collect_points(waypoints.iter(), "waypoints", reading),
     }
@@ -60,8 +60,8 @@ impl Path {
         while let Some(element) = xml.child()? {
             match element.name() {
                 "name" => path.name = xml.text()?,
-                "trkseg" => path.marks.append(&mut Self::read(xml)?.marks),
-                "trkpt" | "rtept" => path.marks.push(Mark::read(&element, xml)?),
+                "trkseg" => path.gpx_points.append(&mut Self::read(xml)?.gpx_points),
+                "trkpt" | "rtept" => path.gpx_points.push(GpxPoint::read(&element, xml)?),
                 _ => xml.skip()?,
             }
         }
@@ -69,22 +69,22 @@ impl Path {
     }
 }
 
-impl Mark {
+impl GpxPoint {
     fn read(element: &Element, xml: &mut Xml<'_, '_>) -> Result<Self> {
         let degrees = |name| {
             NumberStyle::SMALL.parse(&element.required(name)?).map_err(|error| error.about(name))
         };
         let lon_lat = degrees("lon").and_then(|lon| Ok([lon, degrees("lat")?]));
-        let mut mark =
+        let mut point =
             Self { line: element.line, lon_lat, name: String::new(), time: String::new() };
         while let Some(child) = xml.child()? {
             match child.name() {
-                "name" => mark.name = xml.text()?,
-                "time" => mark.time = xml.text()?,
+                "name" => point.name = xml.text()?,
+                "time" => point.time = xml.text()?,
                 _ => xml.skip()?,
             }
         }
-        Ok(mark)
+        Ok(point)
     }
 
     fn position(&self, log: &mut Log) -> Result<Option<Coordinates>> {
@@ -126,16 +126,16 @@ fn collect_tracks(paths: &[Path], reading: &mut Reading<'_>) -> Result<()> {
             _ if named => format!("{prefix}{}", path.name),
             _ => format!("{prefix}{}", index + 1),
         })?;
-        for mark in &path.marks {
-            let outcome = mark.add_to(tracks, node, ordered, log);
-            log.row(mark.line, outcome)?;
+        for point in &path.gpx_points {
+            let outcome = point.add_to(tracks, node, ordered, log);
+            log.row(point.line, outcome)?;
         }
     }
     Ok(())
 }
 
 fn collect_points<'m>(
-    marks: impl Iterator<Item = &'m Mark>,
+    gpx_points: impl Iterator<Item = &'m GpxPoint>,
     what: &str,
     reading: &mut Reading<'_>,
 ) -> Result<()> {
@@ -143,13 +143,13 @@ fn collect_points<'m>(
     let points = collected.points(Space::LonLat)?;
     points.labels_only = true;
     log.detail("points", what);
-    for mark in marks {
-        let outcome = mark.position(log).and_then(|position| {
+    for point in gpx_points {
+        let outcome = point.position(log).and_then(|position| {
             position.map_or(Ok(()), |position| {
-                points.push(Node::named(&mark.name), position, mark.line, log)
+                points.push(Node::named(&point.name), position, point.line, log)
             })
         });
-        log.row(mark.line, outcome)?;
+        log.row(point.line, outcome)?;
     }
     Ok(())
 }

@@ -10,6 +10,9 @@ use crate::reading::Reading;
 use crate::text::{Text, amount, trimmed};
 use crate::{ErrorKind, Space, WarningKind};
 
+/// More than any movement command has, so an overlong line is not split whole.
+const MOST_WORDS: usize = 10;
+
 pub(crate) fn looks_like(start: &str) -> bool {
     let mut commands = start.lines().map(str::trim_start).filter(|line| line.starts_with('$'));
     commands.any(|line| ["set X_", "setdest", "set-dist"].iter().any(|mark| line.contains(mark)))
@@ -17,12 +20,12 @@ pub(crate) fn looks_like(start: &str) -> bool {
 
 #[derive(Debug, Default)]
 struct Script {
-    nodes: Vec<Mobile>,
+    nodes: Vec<ScriptNode>,
     by_id: FxHashMap<String, usize>,
 }
 
 #[derive(Debug)]
-struct Mobile {
+struct ScriptNode {
     id: String,
     line: u64,
     start: [Option<f64>; 3],
@@ -46,7 +49,7 @@ impl Script {
     fn take(&mut self, statement: &str, line: u64, log: &mut Log) -> Result<()> {
         let words =
             statement.split(|letter: char| letter.is_whitespace() || "\"{}\\".contains(letter));
-        let words: Vec<&str> = words.filter(|word| !word.is_empty()).take(10).collect();
+        let words: Vec<&str> = words.filter(|word| !word.is_empty()).take(MOST_WORDS).collect();
         let (time, words) = match &words[..] {
             [_, "at", time, rest @ ..] => (Some(*time), rest),
             all => (None, all),
@@ -91,7 +94,7 @@ impl Script {
     }
 
     /// `$node_(7)` is `7`, and `$router` is `router`.
-    fn node(&mut self, word: &str, line: u64) -> Result<&mut Mobile> {
+    fn node(&mut self, word: &str, line: u64) -> Result<&mut ScriptNode> {
         let Some(name) =
             word.strip_prefix('$').filter(|name| !name.is_empty() && !name.contains('$'))
         else {
@@ -104,13 +107,18 @@ impl Script {
         let id = index.filter(|index| !index.is_empty()).unwrap_or(name);
         let node = *self.by_id.entry(id.into()).or_insert(self.nodes.len());
         if node == self.nodes.len() {
-            self.nodes.push(Mobile { id: id.into(), line, start: [None; 3], commands: Vec::new() });
+            self.nodes.push(ScriptNode {
+                id: id.into(),
+                line,
+                start: [None; 3],
+                commands: Vec::new(),
+            });
         }
         Ok(&mut self.nodes[node])
     }
 
     fn play(mut self, reading: &mut Reading<'_>) -> Result<()> {
-        let placed = |node: &&Mobile| {
+        let placed = |node: &&ScriptNode| {
             node.start[..2].iter().all(Option::is_some)
                 || node.commands.iter().any(|command| matches!(command, (0.0, Command::Set { .. })))
         };
@@ -119,7 +127,7 @@ impl Script {
             let nodes = counted(unplaced, "node");
             reading.log.assume(format!("X_ or Y_ is never set for {nodes}, and starts at 0"));
         }
-        let play = |node: &mut Mobile| {
+        let play = |node: &mut ScriptNode| {
             Motion::play(
                 node.start.map(|value| value.unwrap_or(0.0)),
                 std::mem::take(&mut node.commands),

@@ -3,6 +3,9 @@ use std::io::{self, BufWriter, Write};
 use geom::LonLat;
 use serde::Serialize;
 
+/// Seven decimals place a point to about a centimetre. More would only make the file longer.
+const STEPS_PER_DEGREE: f64 = 1e7;
+
 /// Writes an RFC 7946 feature collection, one feature a line, with its own buffer.
 ///
 /// Properties are anything that serialises as a JSON object. Coordinates keep 7 decimals, which is
@@ -100,7 +103,7 @@ impl<W: Write> GeoJsonWriter<W> {
 }
 
 fn rounded(position: Position) -> Position {
-    position.map(|degrees| (degrees * 1e7).round() / 1e7)
+    position.map(|degrees| (degrees * STEPS_PER_DEGREE).round() / STEPS_PER_DEGREE)
 }
 
 fn cut_at_antimeridian(places: impl IntoIterator<Item = LonLat>) -> Vec<Vec<Position>> {

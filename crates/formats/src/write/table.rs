@@ -2,6 +2,9 @@ use std::io::{self, BufWriter, Write};
 
 use crate::Clock;
 
+/// Larger than the default, to make fewer system calls on millions of short rows.
+const BUFFER_BYTES: usize = 1 << 16;
+
 /// A value to write in a table.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -41,7 +44,7 @@ impl<W: Write> TableWriter<W> {
     /// # Errors
     /// If writing fails.
     pub fn new(out: W, header: &[&str]) -> io::Result<Self> {
-        let mut table = Self(BufWriter::with_capacity(1 << 16, out));
+        let mut table = Self(BufWriter::with_capacity(BUFFER_BYTES, out));
         table.row(&header.iter().map(|name| Cell::Text(name)).collect::<Vec<_>>())?;
         Ok(table)
     }

@@ -3,7 +3,8 @@
 use super::{Content, Entry, IndexHandle, NeighbourIndex, Node, ROOT};
 use crate::{Aabb, Point};
 
-/// The most entries in a leaf that is built; one that grows to twice as many is split.
+/// The most entries in a leaf that is built; one that grows to twice as many is split. Scanning a
+/// few neighbouring entries is cheaper than descending to each.
 const LEAF_SIZE: usize = 16;
 
 impl<T: Copy, const D: usize, M> NeighbourIndex<T, D, M> {
@@ -29,7 +30,7 @@ impl<T: Copy, const D: usize, M> NeighbourIndex<T, D, M> {
             })
             .collect();
         let handles = entries.iter().map(|entry| entry.handle).collect();
-        self.dismantle(ROOT, &mut entries);
+        self.take_entries(ROOT, &mut entries);
         self.build(ROOT, &mut entries);
         handles
     }
@@ -118,7 +119,7 @@ impl<T: Copy, const D: usize, M> NeighbourIndex<T, D, M> {
         }
         if let Some(id) = misshapen {
             let mut entries = Vec::with_capacity(self.node(id).count as usize);
-            self.dismantle(id, &mut entries);
+            self.take_entries(id, &mut entries);
             self.build(id, &mut entries);
         }
     }
@@ -154,12 +155,12 @@ impl<T: Copy, const D: usize, M> NeighbourIndex<T, D, M> {
     }
 
     /// Moves the entries below `id` into `entries`, and frees its descendants.
-    fn dismantle(&mut self, id: u32, entries: &mut Vec<Entry<T, D>>) {
+    fn take_entries(&mut self, id: u32, entries: &mut Vec<Entry<T, D>>) {
         match std::mem::replace(&mut self.node_mut(id).content, Content::Leaf(Vec::new())) {
             Content::Leaf(own) => entries.extend(own),
             Content::Split { children, .. } => {
                 for child in children {
-                    self.dismantle(child, entries);
+                    self.take_entries(child, entries);
                     self.free_nodes.push(child);
                 }
             }

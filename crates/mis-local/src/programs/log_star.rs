@@ -36,7 +36,7 @@ enum State {
 
 /// The three rounds of a competition.
 #[derive(Clone, Copy, Debug)]
-enum Beat {
+enum Round {
     Enter,
     Compare,
     Judge,
@@ -50,14 +50,14 @@ pub struct LogStarMis {
     id: NodeId,
     neighbours: Vec<NodeId>,
     state: State,
-    beat: Beat,
+    round: Round,
 }
 
 impl LogStarMis {
     /// A node that has not run yet.
     pub fn new(id: NodeId, neighbours: impl IntoIterator<Item = NodeId>) -> Self {
         let neighbours = sorted_without(id, neighbours);
-        Self { id, neighbours, state: State::Freed, beat: Beat::Enter }
+        Self { id, neighbours, state: State::Freed, round: Round::Enter }
     }
 
     /// Whether it is in the set, once it is done.
@@ -71,20 +71,20 @@ impl LogStarMis {
             Contest::Value(value) => Some(value),
             _ => None,
         };
-        match (self.beat, self.state, inbox.iter().filter_map(value).min()) {
-            (Beat::Enter, ..) if heard(Contest::Joined) => State::Decided(false),
-            (Beat::Enter, State::Ruler | State::Freed, _) => State::Competing(self.id.0),
-            (Beat::Enter, State::Competing(_), _) if heard(Contest::Rules) => State::Ruled,
-            (Beat::Compare, State::Ruled, None) => State::Freed,
-            (Beat::Compare, State::Competing(own), Some(lowest)) if own > lowest => {
+        match (self.round, self.state, inbox.iter().filter_map(value).min()) {
+            (Round::Enter, ..) if heard(Contest::Joined) => State::Decided(false),
+            (Round::Enter, State::Ruler | State::Freed, _) => State::Competing(self.id.0),
+            (Round::Enter, State::Competing(_), _) if heard(Contest::Rules) => State::Ruled,
+            (Round::Compare, State::Ruled, None) => State::Freed,
+            (Round::Compare, State::Competing(own), Some(lowest)) if own > lowest => {
                 State::Competing(bits_of(own ^ lowest))
             }
-            (Beat::Compare, State::Competing(_), _) => State::Competing(0),
-            (Beat::Judge, State::Competing(own), lowest) if lowest.is_none_or(|low| own < low) => {
+            (Round::Compare, State::Competing(_), _) => State::Competing(0),
+            (Round::Judge, State::Competing(own), lowest) if lowest.is_none_or(|low| own < low) => {
                 State::Decided(true)
             }
-            (Beat::Judge, State::Competing(own), lowest) if lowest == Some(own) => State::Ruler,
-            (Beat::Judge, State::Freed, lowest) if lowest.is_none_or(|low| self.id.0 < low) => {
+            (Round::Judge, State::Competing(own), lowest) if lowest == Some(own) => State::Ruler,
+            (Round::Judge, State::Freed, lowest) if lowest.is_none_or(|low| self.id.0 < low) => {
                 State::Decided(true)
             }
             (_, state, _) => state,
@@ -105,19 +105,19 @@ impl Node for LogStarMis {
 
     fn round(&mut self, inbox: &[(NodeId, Contest)], outbox: &mut Outbox<Contest>) {
         self.state = self.next_state(inbox);
-        match (self.beat, self.state) {
-            (Beat::Enter | Beat::Compare, State::Competing(value)) => {
+        match (self.round, self.state) {
+            (Round::Enter | Round::Compare, State::Competing(value)) => {
                 outbox.broadcast(Contest::Value(value));
             }
-            (Beat::Compare, State::Freed) => outbox.broadcast(Contest::Value(self.id.0)),
-            (Beat::Judge, State::Decided(true)) => outbox.broadcast(Contest::Joined),
-            (Beat::Judge, State::Ruler) => outbox.broadcast(Contest::Rules),
+            (Round::Compare, State::Freed) => outbox.broadcast(Contest::Value(self.id.0)),
+            (Round::Judge, State::Decided(true)) => outbox.broadcast(Contest::Joined),
+            (Round::Judge, State::Ruler) => outbox.broadcast(Contest::Rules),
             _ => {}
         }
-        self.beat = match self.beat {
-            Beat::Enter => Beat::Compare,
-            Beat::Compare => Beat::Judge,
-            Beat::Judge => Beat::Enter,
+        self.round = match self.round {
+            Round::Enter => Round::Compare,
+            Round::Compare => Round::Judge,
+            Round::Judge => Round::Enter,
         };
     }
 

@@ -6,13 +6,13 @@ use std::rc::Rc;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::simulator::{Ledger, Links};
+use super::simulator::{Links, Meter};
 use super::{Node, NodeId, Outbox, RunError, Synchroniser};
 
 pub(super) fn run<N: Node>(
     nodes: &mut [N],
     links: &Links,
-    ledger: &mut Ledger<'_>,
+    meter: &mut Meter<'_>,
     seed: u64,
     longest: u32,
 ) -> Result<(), RunError> {
@@ -34,12 +34,12 @@ pub(super) fn run<N: Node>(
             return Ok(());
         };
         while let Some(frame) = nodes[place].poll_frame() {
-            ledger.book(links, place, frame.round, &frame.messages, |_, _| ())?;
+            meter.record(links, place, frame.round, &frame.messages, |_, _| ())?;
             let frame = Rc::new(frame);
             for &to in links.of(place).1 {
                 let arrival = now + u64::from(random.random_range(0..=longest));
-                ledger.traffic.frames += 1;
-                in_flight.insert((arrival, ledger.traffic.frames), (to as usize, frame.clone()));
+                meter.traffic.frames += 1;
+                in_flight.insert((arrival, meter.traffic.frames), (to as usize, frame.clone()));
             }
         }
     }

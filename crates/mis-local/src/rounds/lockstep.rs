@@ -1,12 +1,12 @@
 //! Synchronous rounds.
 
-use super::simulator::{Ledger, Links};
+use super::simulator::{Links, Meter};
 use super::{Node, Outbox, RunError};
 
 pub(super) fn run<N: Node>(
     nodes: &mut [N],
     links: &Links,
-    ledger: &mut Ledger<'_>,
+    meter: &mut Meter<'_>,
 ) -> Result<(), RunError> {
     // Nodes step in order of id, so every inbox fills in order of sender.
     let mut running = links.by_id.clone();
@@ -21,7 +21,7 @@ pub(super) fn run<N: Node>(
             nodes[place].round(&inboxes[place], &mut outbox);
             inboxes[place].clear();
             done[place] = nodes[place].is_done();
-            ledger.book(links, place, round, &outbox, |to, message| {
+            meter.record(links, place, round, &outbox, |to, message| {
                 if !done[to] {
                     next_inboxes[to].push((links.ids[place], message.clone()));
                 }

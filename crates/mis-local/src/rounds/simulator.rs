@@ -134,17 +134,18 @@ impl Simulator {
     ) -> Result<Traffic, RunError> {
         let links = Links::new(nodes, &mut should_stop)?;
         let traffic = Traffic::default();
-        let mut ledger = Ledger { limits: self, traffic, steps: 0, should_stop: &mut should_stop };
+        let mut meter = Meter { limits: self, traffic, steps: 0, should_stop: &mut should_stop };
         match self.delivery {
-            Delivery::Lockstep => lockstep::run(nodes, &links, &mut ledger)?,
+            Delivery::Lockstep => lockstep::run(nodes, &links, &mut meter)?,
             Delivery::Delayed { seed, longest } => {
-                delayed::run(nodes, &links, &mut ledger, seed, longest)?;
+                delayed::run(nodes, &links, &mut meter, seed, longest)?;
             }
         }
-        Ok(ledger.traffic)
+        Ok(meter.traffic)
     }
 }
 
+/// How often `should_stop` is asked. It may read a clock, which can cost more than a node's step.
 const STEPS_PER_POLL: usize = 1024;
 
 /// Who is linked to whom, by id and by place in the slice of nodes.
@@ -215,17 +216,17 @@ impl Links {
 }
 
 /// Counts traffic and enforces the limits.
-pub(super) struct Ledger<'a> {
+pub(super) struct Meter<'a> {
     limits: &'a Simulator,
     pub traffic: Traffic,
     steps: usize,
     should_stop: &'a mut dyn FnMut() -> bool,
 }
 
-impl Ledger<'_> {
-    /// Books what the node at `place` sent in `round`, and calls `deliver` with the place of each
+impl Meter<'_> {
+    /// Records what the node at `place` sent in `round`, and calls `deliver` with the place of each
     /// receiver and its message.
-    pub fn book<M: Message>(
+    pub fn record<M: Message>(
         &mut self,
         links: &Links,
         place: usize,

@@ -82,7 +82,7 @@ impl<K: Copy + PartialOrd, A: Aggregate, const D: usize> Layer<K, A, D> {
                 let entries = &entries[part * count / parts..(part + 1) * count / parts];
                 let layer = Self::from_sorted(entries, axis);
                 let mut child = Child { start: entries[0].position(axis), layer, next: None };
-                child.match_next(axis);
+                child.sync_next_axis(axis);
                 child
             };
             Body::Branch((0..parts).map(child).collect())
@@ -117,7 +117,7 @@ impl<K: Copy + PartialOrd, A: Aggregate, const D: usize> Layer<K, A, D> {
 
 impl<K: Copy + PartialOrd, A: Aggregate, const D: usize> Child<K, A, D> {
     /// Builds or drops the tree on the next axis, after `layer` has become a branch or a leaf.
-    fn match_next(&mut self, axis: usize) {
+    fn sync_next_axis(&mut self, axis: usize) {
         if axis + 1 == D || matches!(self.layer.body, Body::Leaf(_)) {
             self.next = None;
         } else if self.next.is_none() {

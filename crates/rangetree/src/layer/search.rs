@@ -41,7 +41,7 @@ impl<K: Copy + PartialOrd, Visit, const D: usize> Search<K, Visit, D> {
         self.step(&Task { layer: root, axis: 0, cut: [true; 2] }, &mut next)?;
         while !next.is_empty() {
             std::mem::swap(&mut round, &mut next);
-            round.iter().for_each(|task| task.layer.fetch());
+            round.iter().for_each(|task| task.layer.prefetch());
             round.drain(..).try_for_each(|task| self.step(&task, &mut next))?;
         }
         ControlFlow::Continue(())
@@ -122,7 +122,7 @@ impl<'a, K, A, const D: usize> Found<'a, K, A, D> {
 impl<K, A, const D: usize> Layer<K, A, D> {
     /// Reads the node into the cache.
     #[inline]
-    fn fetch(&self) {
+    fn prefetch(&self) {
         const CACHE_LINE: usize = 64;
         match &self.body {
             Body::Leaf(entries) => {

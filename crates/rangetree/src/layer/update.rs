@@ -26,7 +26,7 @@ impl<K: Copy + PartialOrd, A: Aggregate, const D: usize> Layer<K, A, D> {
                 if let Some(next) = &mut child.next {
                     next.update(entry, axis + 1, add);
                 }
-                child.match_next(axis);
+                child.sync_next_axis(axis);
             }
         }
         self.count = if add { self.count + 1 } else { self.count - 1 };

@@ -7,14 +7,14 @@ use crate::error::Result;
 use crate::limits;
 
 /// An id of up to 15 bytes with its length, which compares without a visit to the heap.
-type Short = [u64; 2];
+type ShortId = [u64; 2];
 
 #[derive(Debug, Default)]
-pub(super) struct Roster {
+pub(super) struct Interner {
     /// Each node's id as first spelled.
     pub ids: Vec<String>,
-    shorts: Vec<Option<Short>>,
-    by_short: FxHashMap<Short, u32>,
+    shorts: Vec<Option<ShortId>>,
+    by_short: FxHashMap<ShortId, u32>,
     by_id: FxHashMap<Box<str>, u32>,
     previous: usize,
     /// Whether the last row named the same node as the one before, or the next. Rows sorted by id
@@ -22,7 +22,7 @@ pub(super) struct Roster {
     in_order: bool,
 }
 
-impl Roster {
+impl Interner {
     /// The number of the node with this id. New ids are numbered in turn from 0.
     #[inline]
     pub fn number(&mut self, id: &str) -> Result<usize> {
@@ -40,7 +40,7 @@ impl Roster {
         Ok(node)
     }
 
-    fn look_up(&mut self, id: &str, short: Option<Short>) -> Result<usize> {
+    fn look_up(&mut self, id: &str, short: Option<ShortId>) -> Result<usize> {
         let key = canonical_id(id);
         let node = match self.by_id.get(key.as_ref()) {
             Some(&node) => node,
@@ -60,7 +60,7 @@ impl Roster {
 
 /// Takes the bytes in overlapping pieces, since a loop over them is several times slower.
 #[inline]
-fn short(id: &str) -> Option<Short> {
+fn short(id: &str) -> Option<ShortId> {
     let (bytes, length) = (id.as_bytes(), id.len() as u64);
     let [start, end] = match length {
         1..4 => [
