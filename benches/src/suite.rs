@@ -75,6 +75,7 @@ impl Suite {
     }
 
     /// Prints the targets, and writes all results to the folder that `cargo xtask bench` names.
+    /// The Markdown is fit to publish, so only the JSON has the targets.
     ///
     /// # Errors
     /// If a plot cannot be drawn or a file cannot be written.
@@ -82,7 +83,7 @@ impl Suite {
         let folder = std::env::var_os("GEOASSIGN_BENCH_OUT").unwrap_or("target/bench".into());
         let folder = PathBuf::from(folder);
         fs::create_dir_all(&folder)?;
-        let mut page = format!("## Suite `{}`\n", self.name);
+        let mut page = String::new();
         for table in &self.tables {
             write!(page, "\n{table}")?;
         }
@@ -92,7 +93,6 @@ impl Suite {
         }
         if !self.targets.is_empty() {
             println!("{}", self.targets);
-            write!(page, "\n{}", self.targets)?;
         }
         fs::write(folder.join(format!("{}.md", self.name)), page)?;
         fs::write(

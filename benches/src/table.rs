@@ -97,7 +97,7 @@ impl Table {
 
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "### {}\n\n{}\n", self.title, self.method)?;
+        writeln!(out, "## {}\n\n{}\n", self.title, self.method)?;
         writeln!(out, "| {} |", self.columns.join(" | "))?;
         writeln!(out, "|{}", " --- |".repeat(self.columns.len()))?;
         for row in &self.rows {

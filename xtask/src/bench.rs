@@ -4,12 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use crate::workspace::{self, cargo, output, root};
-
-/// In `docs/performance.md`, everything after this line is generated.
-const MARKER: &str = "<!-- `cargo xtask bench --publish` writes everything below. -->\n";
+use crate::publish;
+use crate::workspace::{self, cargo, root};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,7 +22,7 @@ pub struct Arguments {
     /// A folder of public data sets, for the rows that need one
     #[arg(long)]
     data: Option<PathBuf>,
-    /// Copy the newest results of all suites into docs/performance.md
+    /// Write the page of each suite that ran to docs/performance, and update the figures quoted from it
     #[arg(long)]
     publish: bool,
 }
@@ -48,20 +46,32 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     workspace::run(cargo(["build", "--release", "--package", "benches"]).args(only))?;
     let python = if arguments.no_python { None } else { peer_python(&members.target_directory) };
 
+    let flags = [
+        (arguments.full, " --full"),
+        (python.is_none(), " --no-python"),
+        (arguments.data.is_some(), " --data DIR"),
+    ];
+    let flags: String = flags.iter().filter(|(given, _)| *given).map(|(_, flag)| *flag).collect();
+
     let mut failed = Vec::new();
     for suite in chosen {
         let mut command = Command::new(release.join(workspace::executable(suite)));
         command.args(arguments.full.then_some("--full")).env("GEOASSIGN_BENCH_OUT", &out);
         command.envs(python.iter().map(|python| ("GEOASSIGN_BENCH_PYTHON", python)));
         command.envs(arguments.data.iter().map(|data| ("GEOASSIGN_DATA", data)));
-        println!("## Suite `{suite}`\n");
+        println!("# Suite `{suite}`\n");
         if workspace::run(&mut command).is_err() {
             failed.push(suite);
+        } else if arguments.publish {
+            publish::suite_page(suite, &flags, &out, &root().join("docs"))?;
         }
+    }
+    if arguments.publish {
+        publish::update_quotes()?;
     }
     ensure!(failed.is_empty(), "these suites failed: {}", failed.join(", "));
     println!("Tables, JSON and plots are in {}", out.display());
-    if arguments.publish { publish(&all, &out) } else { Ok(()) }
+    Ok(())
 }
 
 fn choose<'a>(all: &[&'a str], wanted: &[String]) -> Result<Vec<&'a str>> {
@@ -89,37 +99,6 @@ fn peer_python(target: &Path) -> Option<PathBuf> {
     };
     set_up().inspect_err(|cause| eprintln!("Skipping the Python peers: {cause:#}")).ok()?;
     Some(python)
-}
-
-fn publish(suites: &[&str], out: &Path) -> Result<()> {
-    let (path, plots) = (root().join("docs/performance.md"), root().join("docs/plots"));
-    let old = fs::read_to_string(&path)?;
-    let (written, _) = old.split_once(MARKER).context("docs/performance.md has lost its marker")?;
-    let mut page = format!("{written}{MARKER}\nMeasured on {}.\n", machine()?);
-    fs::create_dir_all(&plots)?;
-    for suite in suites {
-        let results = fs::read_to_string(out.join(format!("{suite}.md")));
-        let mut results =
-            results.with_context(|| format!("the suite `{suite}` has not run yet"))?;
-        for entry in fs::read_dir(out)? {
-            let file = entry?.file_name().to_string_lossy().into_owned();
-            if results.contains(&format!("]({file})")) {
-                fs::copy(out.join(&file), plots.join(&file))?;
-                results = results.replace(&format!("]({file})"), &format!("](plots/{file})"));
-            }
-        }
-        page = format!("{page}\n{results}");
-    }
-    Ok(fs::write(path, page)?)
-}
-
-fn machine() -> Result<String> {
-    let details = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = details.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-    let model = model.map_or(std::env::consts::ARCH, |(_, model)| model);
-    let compiler = output(Command::new("rustc").arg("--version"))?;
-    let cores = std::thread::available_parallelism()?;
-    Ok(format!("{cores} cores of {model}, {}, {}", std::env::consts::OS, compiler.trim()))
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ mod corpus;
 mod dist;
 mod imports;
 mod install_check;
+mod publish;
 mod swarm;
 mod tidy;
 mod workspace;
@@ -19,7 +20,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Check the crate layers, circles of imports, the licences of dependencies and the links in the docs
+    /// Check layers, circles of imports, licences, and the links and quoted figures in the docs
     Tidy,
     /// Run the benchmarks, and write tables, JSON and plots
     Bench(bench::Arguments),

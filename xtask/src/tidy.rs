@@ -5,8 +5,8 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::imports;
 use crate::workspace::{self, Package};
+use crate::{imports, publish};
 
 /// The workspace crates that each library may use, in its tests too.
 const LAYERS: &[(&str, &[&str])] = &[
@@ -59,10 +59,11 @@ pub fn run() -> Result<()> {
     }
     for pages in ["README.md", "docs"] {
         check_files(&root.join(pages), "md", link_faults, &mut faults)?;
+        check_files(&root.join(pages), "md", figure_faults, &mut faults)?;
     }
     check_files(&root.join("docs/thesis.md"), "md", test_faults, &mut faults)?;
     ensure!(faults.is_empty(), "the project is not tidy:\n{}", faults.join("\n"));
-    println!("Layers, imports, licences and links are in order.");
+    println!("Layers, imports, licences, links and figures are in order.");
     Ok(())
 }
 
@@ -109,6 +110,14 @@ fn link_faults(page: &Path, line: &str) -> Vec<String> {
     let local = targets.filter(|target| !target.is_empty() && !target.contains("://"));
     let missing = local.filter(|target| !page.with_file_name(target).exists());
     missing.map(|target| format!("the link to {target} leads nowhere")).collect()
+}
+
+fn figure_faults(page: &Path, line: &str) -> Vec<String> {
+    match publish::with_current_figures(page, line) {
+        Ok(current) if current == line => Vec::new(),
+        Ok(current) => vec![format!("a figure differs from its table; write: {current}")],
+        Err(cause) => vec![format!("{cause:#}")],
+    }
 }
 
 /// Finds a row that ends in "`name` in [file](path)" although that file has no such function.
