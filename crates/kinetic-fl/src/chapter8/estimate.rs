@@ -3,7 +3,7 @@ use std::ops::RangeInclusive;
 use fl_core::{Level, Weights};
 use geom::FlightPlan;
 
-use super::{Kinetic, base_levels, supports, wall_levels};
+use super::{Kinetic, base_levels, wall_levels};
 
 /// The most pairs of nodes that an estimate looks at, and the most steps in time for each.
 const PAIRS: usize = 1000;
@@ -19,7 +19,7 @@ impl<const D: usize> Kinetic<D> {
     /// It follows a sample of 1,000 pairs, so beyond one pass over the nodes it takes some tens of
     /// milliseconds at most. It misses swaps that are undone within 1/512 of a pair's time.
     pub fn estimate_events(nodes: &[(Weights, &FlightPlan<D>, RangeInclusive<f64>)]) -> f64 {
-        let weights = nodes.iter().map(|node| node.0).filter(|&weights| supports(weights));
+        let weights = nodes.iter().map(|node| node.0).filter(|&weights| Self::supports(weights));
         let walls = wall_levels::<D>(&base_levels(weights));
         let pairs = nodes.len() * nodes.len().saturating_sub(1) / 2;
         if pairs == 0 || walls.is_empty() {

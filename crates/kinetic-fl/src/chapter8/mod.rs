@@ -35,7 +35,7 @@ const WEIGHTS: RangeInclusive<f64> = 1e-40..=1e40;
 /// batch of arrivals and departures O(n·L·logᴰ⁺¹ n). Linear motion causes O(n²·L) events however
 /// far apart the nodes are, so see [`estimate_events`](Self::estimate_events) before a large run.
 ///
-/// Opening costs and demands must be from 10⁻⁴⁰ to 10⁴⁰.
+/// Opening costs and demands must be from 10⁻⁴⁰ to 10⁴⁰; [`supports`](Self::supports) tells.
 ///
 /// ```
 /// use kinetic_fl::{FlightPlan, Kinetic, NodeId, Point, Role, Tracker, Vector, Weights};
@@ -106,7 +106,15 @@ pub struct KineticCounters {
 impl<const D: usize> Kinetic<D> {
     const INVARIANT: Invariant = Invariant::cubes(D);
 
+    /// Whether a node may have these weights, in O(1): both must be from 10⁻⁴⁰ to 10⁴⁰.
+    pub fn supports(weights: Weights) -> bool {
+        WEIGHTS.contains(&weights.opening_cost()) && WEIGHTS.contains(&weights.demand())
+    }
+
     /// A tracker without nodes whose clock is at `start`.
+    ///
+    /// # Errors
+    /// [`TrackError::Time`] if `start` is NaN or beyond 10¹⁰⁰.
     pub fn new(start: f64) -> Result<Self, TrackError> {
         const { assert!(1 <= D && D <= 3, "`Kinetic` works in 1, 2 or 3 dimensions") };
         let simulator =
@@ -127,6 +135,9 @@ impl<const D: usize> Kinetic<D> {
 
     /// Moves the clock to the next instant with events and handles them all, if that is no later
     /// than `time`. Otherwise it moves the clock to `time` and returns `false`.
+    ///
+    /// # Errors
+    /// [`TrackError::Time`] if `time` is past, NaN or beyond 10¹⁰⁰.
     pub fn step_until(&mut self, time: f64) -> Result<bool, TrackError> {
         self.settle();
         let refusal = TrackError::Time { now: self.now(), requested: time };
@@ -173,7 +184,7 @@ impl<const D: usize> Tracker<D> for Kinetic<D> {
     ) -> Result<(), TrackError> {
         if self.objects.contains_key(&id) {
             return Err(TrackError::DuplicateNode(id));
-        } else if !supports(weights) {
+        } else if !Self::supports(weights) {
             return Err(TrackError::UnsupportedWeights(id));
         }
         let object = self.lists.simulator.insert(plan);
@@ -246,10 +257,6 @@ impl<const D: usize> Tracker<D> for Kinetic<D> {
         let nodes = self.objects.values().map(|&object| &self.nodes[object]);
         nodes.filter(|node| node.role == Role::Facility).map(|node| node.id).collect()
     }
-}
-
-fn supports(weights: Weights) -> bool {
-    WEIGHTS.contains(&weights.opening_cost()) && WEIGHTS.contains(&weights.demand())
 }
 
 /// The exponents of the walls: from the least base level to 4 times the largest radius.

@@ -127,6 +127,7 @@ fn refused_calls_change_nothing() {
         Err(TrackError::DuplicateNode(known))
     );
     for weights in [weights(0.0, 1.0), weights(1.0, 0.0), weights(1e41, 1.0)] {
+        assert!(!Kinetic::<1>::supports(weights));
         assert_eq!(tracker.insert(new, weights, plan()), Err(TrackError::UnsupportedWeights(new)));
     }
     assert_eq!(tracker.set_plan(known, plan()), Err(TrackError::Discontinuous(known)));
