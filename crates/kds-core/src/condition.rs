@@ -3,9 +3,14 @@ use std::sync::Arc;
 
 use ordered_float::OrderedFloat;
 use slotmap::Key;
+use smallvec::SmallVec;
 
 use crate::math::Sign;
-use crate::{ObjectId, Term};
+use crate::{KdsError, ObjectId, Term};
+
+/// The most factors in a product. Constants and objects at rest add nothing to the degree in time,
+/// but each adds its digits to the exact numbers.
+const MOST_FACTORS: usize = 1024;
 
 /// A comparison of two [`Term`]s, which a certificate promises to hold.
 ///
@@ -120,6 +125,12 @@ impl Quantity {
 }
 
 impl Condition {
+    /// The highest degree in time that a condition may have.
+    ///
+    /// A coordinate has the [`degree`](crate::FlightPlan::degree) of its object's plan, and terms
+    /// that cancel still count. Nor may a product have more than 1,024 factors of any kind.
+    pub const MAX_DEGREE: usize = 64;
+
     /// The way from `a` through `b` to `c` turns strictly left, seen on the first two axes.
     pub fn left_turn(a: ObjectId, b: ObjectId, c: ObjectId) -> Self {
         let mirrored = (a > b) ^ (a > c) ^ (b > c);
@@ -145,6 +156,34 @@ impl Condition {
         objects.sort_unstable();
         objects.dedup();
         objects
+    }
+
+    /// Checks the limits of [`MAX_DEGREE`](Self::MAX_DEGREE), given the degree of each plan.
+    pub(crate) fn check_degree(
+        &self,
+        degree_of: impl Fn(ObjectId) -> usize,
+    ) -> Result<(), KdsError> {
+        let Quantity::Formula(formula) = &self.quantity else { return Ok(()) };
+        let mut stack = SmallVec::<[[usize; 2]; 8]>::new();
+        for op in formula.iter() {
+            let mut pop = || stack.pop().expect("terms build whole formulas");
+            let mut join = |by: fn(usize, usize) -> usize| {
+                let (a, b) = (pop(), pop());
+                [by(a[0], b[0]), by(a[1], b[1])]
+            };
+            let degree_and_factors = match *op {
+                Op::Constant(_) => [0, 1],
+                Op::Time => [1, 1],
+                Op::Coordinate(coordinate) => [degree_of(coordinate.object), 1],
+                Op::Add | Op::Subtract => join(usize::max),
+                Op::Multiply => join(usize::saturating_add),
+                Op::Square => pop().map(|count| count.saturating_mul(2)),
+            };
+            stack.push(degree_and_factors);
+        }
+        let mut counts = stack[0].into_iter().zip([Self::MAX_DEGREE, MOST_FACTORS]);
+        let excess = counts.find(|(count, limit)| count > limit);
+        excess.map_or(Ok(()), |(degree, limit)| Err(KdsError::Degree { degree, limit }))
     }
 }
 

@@ -22,7 +22,9 @@ pub enum KdsError {
     #[error("{0:?} is not a pending deadline; schedule a new one")]
     UnknownDeadline(CertificateId),
     /// The new flight plan does not start where the object is.
-    #[error("the new flight plan of {0:?} does not start where the object is; use `jump`")]
+    #[error(
+        "the new flight plan of {0:?} does not start where the object is; use `steer` or `jump`"
+    )]
     Discontinuous(ObjectId),
     /// The clock was asked to go back.
     #[error("cannot go back to time {requested}: the clock is at {now}")]
@@ -46,6 +48,21 @@ pub enum KdsError {
     /// A distance that must be positive is not.
     #[error("the distance must be positive and at most 1e100, but is {0}")]
     Distance(f64),
+    /// A condition is beyond [`Condition::MAX_DEGREE`](crate::Condition::MAX_DEGREE), or a motion
+    /// beyond [`MAX_DEGREE`](crate::MAX_DEGREE).
+    #[error("the degree is {degree}, and the limit {limit}; use fewer factors or simpler plans")]
+    Degree {
+        /// The degree in time, or else the number of factors.
+        degree: usize,
+        /// The most that it may be.
+        limit: usize,
+    },
+    /// Handlers keep changing the object's plan, and no time passes.
+    #[error(
+        "the plan of {0:?} keeps changing while no time passes; turn it with `steer`, and stop it \
+         once its bounces die away"
+    )]
+    Livelock(ObjectId),
 }
 
 /// What an audit found.

@@ -64,6 +64,20 @@ impl Algebraic {
         roots
     }
 
+    pub fn minus(&self, amount: &Dyadic) -> Self {
+        match self {
+            Self::Ratio { numerator, denominator } => Self::Ratio {
+                numerator: numerator.minus(&amount.times(denominator)),
+                denominator: denominator.clone(),
+            },
+            Self::Root { poly, low, high } => Self::Root {
+                poly: poly.clone().shifted(amount),
+                low: low.minus(amount),
+                high: high.minus(amount),
+            },
+        }
+    }
+
     pub fn compare(&self, other: &Self) -> Sign {
         match (self, other) {
             (
@@ -94,7 +108,7 @@ impl Algebraic {
         if sign.is_ne() || poly.is_zero() { sign } else { self.sign_after(&poly.derivative()) }
     }
 
-    fn sign_of(&self, other: &Poly<Dyadic>) -> Sign {
+    pub fn sign_of(&self, other: &Poly<Dyadic>) -> Sign {
         match self {
             Self::Ratio { numerator, denominator } => {
                 let (mut sum, mut scale) = (Dyadic::of(0.0), Dyadic::of(1.0));

@@ -4,7 +4,7 @@ use super::{Ring, Sign};
 const SLACK: f64 = 1.0 + 8.0 * f64::EPSILON;
 
 /// Covers what a product loses to underflow.
-const UNDERFLOW: f64 = 1e-290;
+pub(crate) const UNDERFLOW: f64 = 1e-290;
 
 /// A real number that is within `error` of `centre`. After an overflow it has no known sign.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +20,7 @@ impl Ball {
         Self { centre, error: (high - centre).max(centre - low) * SLACK }
     }
 
-    /// The sign, if the error leaves no doubt about it.
+    /// The sign, if the error is too small to change it.
     #[inline]
     pub fn sign(&self) -> Option<Sign> {
         if self.centre.abs() > self.error {

@@ -34,6 +34,15 @@ impl Dyadic {
         self.mantissa.bit_len() as i64 + self.exponent
     }
 
+    /// A float less than a unit in the last place away. It may be infinite.
+    pub fn rounded(&self) -> f64 {
+        // Scaling in two halves keeps each factor within the range of floats.
+        let excess = self.mantissa.bit_len().saturating_sub(u128::BITS as usize);
+        let exponent = (self.exponent + excess as i64).clamp(-2000, 2000) as i32;
+        let digits = (&self.mantissa >> excess).to_f64().value();
+        digits * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2)
+    }
+
     fn residue(&self) -> u64 {
         let remainder: i64 = &self.mantissa % PRIME as i64;
         modular::product(

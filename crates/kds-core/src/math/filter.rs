@@ -2,7 +2,19 @@
 
 use smallvec::SmallVec;
 
-use super::{Ball, Poly, Ring, Sign};
+use super::{Ball, Poly, Ring, Sign, UNDERFLOW};
+
+/// Enough to halve a wide bracket down to where Newton's method converges. An estimate that is
+/// still poor only gives a wider span.
+const NEWTON_STEPS: usize = 200;
+
+/// The most of a bracket that a span starts with. Near a flat root the estimate of the error is
+/// far too large.
+const FIRST_SHARE: f64 = 1e-6;
+
+/// How many times the scale of the known roots a horizon lies ahead. So all of time takes about a
+/// hundred horizons.
+const HORIZON: f64 = 16.0;
 
 /// A polynomial in the time since `origin`, with bounds on the errors of its coefficients.
 pub(crate) struct Sketch {
@@ -75,6 +87,14 @@ impl Sketch {
             from = turn.high;
         }
         spans.extend(self.monotone_span(&slope, from, high));
+        // Around a multiple root, unclear spans would otherwise double with each derivative.
+        spans.dedup_by(|next, last| {
+            let joins = next.low <= last.high && next.crosses_to.or(last.crosses_to).is_none();
+            if joins {
+                last.high = last.high.max(next.high);
+            }
+            joins
+        });
         spans
     }
 
@@ -92,8 +112,9 @@ impl Sketch {
             (Some(before), _) => self.estimate_root(before, low, high),
         };
         let value = self.at(near);
-        let doubt = 2.0 * (value.error + value.centre.abs()) / slope.at(near).centre.abs();
-        let doubt = doubt.min(1e-6 * (high - low)).max(f64::EPSILON * near.abs()).max(1e-290);
+        let error = 2.0 * (value.error + value.centre.abs()) / slope.at(near).centre.abs();
+        let error =
+            error.min(FIRST_SHARE * (high - low)).max(f64::EPSILON * near.abs()).max(UNDERFLOW);
         let widen = |sign: Option<Sign>, mut step: f64| loop {
             let end = (near + step).clamp(low, high);
             if sign.is_none() {
@@ -104,13 +125,13 @@ impl Sketch {
             step *= 4.0;
         };
         let crosses_to = before.and(after);
-        Some(Span { low: widen(before, -doubt), near, high: widen(after, doubt), crosses_to })
+        Some(Span { low: widen(before, -error), near, high: widen(after, error), crosses_to })
     }
 
     /// Newton's method, kept inside the bracket by bisection. Nothing relies on its accuracy.
     fn estimate_root(&self, before: Sign, mut low: f64, mut high: f64) -> f64 {
         let mut guess = 0.5 * (low + high);
-        for _ in 0..200 {
+        for _ in 0..NEWTON_STEPS {
             let elapsed = guess - self.origin;
             let horner = |(value, slope): (f64, f64), term: &Ball| {
                 (value * elapsed + term.centre, slope * elapsed + value)
@@ -135,7 +156,7 @@ impl Sketch {
         let terms = self.poly.coefficients();
         let known = terms.iter().rposition(|term| term.sign().is_some_and(Sign::is_ne))? + 1;
         let scale = || root_bound(&terms[..known]).max((from - self.origin).abs());
-        (known < terms.len()).then(|| self.origin + 16.0 * scale()).filter(|&end| end > from)
+        (known < terms.len()).then(|| self.origin + HORIZON * scale()).filter(|&end| end > from)
     }
 }
 
@@ -145,7 +166,7 @@ fn root_bound(terms: &[Ball]) -> f64 {
     let least = lead.centre.abs() - lead.error;
     let mut bound = 0.0_f64;
     for (term, depth) in lower.iter().rev().zip(1..) {
-        let ratio = (term.centre.abs() + term.error) / least + 1e-290;
+        let ratio = (term.centre.abs() + term.error) / least + UNDERFLOW;
         if !(least > 0.0 && ratio.is_finite()) {
             return f64::INFINITY;
         }

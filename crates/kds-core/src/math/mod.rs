@@ -8,7 +8,7 @@ mod modular;
 mod poly;
 
 pub(crate) use algebraic::Algebraic;
-pub(crate) use ball::Ball;
+pub(crate) use ball::{Ball, UNDERFLOW};
 pub(crate) use dyadic::Dyadic;
 pub(crate) use filter::{Sketch, Span};
 pub(crate) use poly::{Poly, Ring};

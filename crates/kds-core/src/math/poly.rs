@@ -90,3 +90,26 @@ impl<R: Ring> Poly<R> {
         self
     }
 }
+
+/// Polynomials as coefficients give polynomials in two variables.
+impl<R: Ring> Ring for Poly<R> {
+    fn of(value: f64) -> Self {
+        Self::from_iter([R::of(value)])
+    }
+
+    fn is_zero(&self) -> bool {
+        Poly::is_zero(self)
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        Poly::plus(self.clone(), other)
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        Poly::times(self, other)
+    }
+
+    fn negated(&self) -> Self {
+        Poly::negated(self.clone())
+    }
+}

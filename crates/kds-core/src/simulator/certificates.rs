@@ -9,7 +9,7 @@ use crate::{Condition, KdsError, Violation};
 #[derive(Clone, Debug)]
 pub(super) struct Certificate<E> {
     pub claim: Claim,
-    payload: E,
+    pub payload: E,
     /// Rises with each scheduling, and orders simultaneous events.
     pub stamp: u64,
     pub stage: Stage,
@@ -36,6 +36,14 @@ impl Claim {
         }
     }
 
+    pub fn names(&self, object: ObjectId) -> bool {
+        match self {
+            Self::Gap(gap, ..) => gap.low.object == object || gap.high.object == object,
+            Self::Formula(.., places) => places.iter().any(|place| place.0 == object),
+            Self::Deadline(_) => false,
+        }
+    }
+
     #[inline(always)]
     fn for_each_place(&mut self, mut visit: impl FnMut(ObjectId, &mut u32)) {
         match self {
@@ -53,6 +61,11 @@ impl Claim {
 
 impl<E, const D: usize> Simulator<E, D> {
     /// Whether `condition` holds just after the current instant, exactly.
+    ///
+    /// # Errors
+    /// [`KdsError::UnknownObject`] or [`KdsError::Axis`] if it names what is not there,
+    /// [`KdsError::OutOfRange`] for a constant that is NaN or beyond 10¹⁰⁰, and
+    /// [`KdsError::Degree`] beyond [`Condition::MAX_DEGREE`].
     #[inline]
     pub fn holds(&self, condition: &Condition) -> Result<bool, KdsError> {
         self.check(condition)?;
@@ -64,6 +77,9 @@ impl<E, const D: usize> Simulator<E, D> {
     ///
     /// It is rescheduled when one of its objects gets a new plan, and cancelled when one is
     /// removed.
+    ///
+    /// # Errors
+    /// As for [`holds`](Self::holds).
     #[inline(always)]
     pub fn certify(&mut self, condition: Condition, payload: E) -> Result<CertificateId, KdsError> {
         match condition.quantity {
@@ -111,6 +127,9 @@ impl<E, const D: usize> Simulator<E, D> {
 
     /// Makes a deadline, in O(log m): a certificate that fails at `time`, or at once if that is
     /// past. An infinite time never comes.
+    ///
+    /// # Errors
+    /// [`KdsError::OutOfRange`] if `time` is NaN.
     pub fn schedule(&mut self, time: f64, payload: E) -> Result<CertificateId, KdsError> {
         if time.is_nan() {
             return Err(KdsError::OutOfRange);
@@ -121,6 +140,10 @@ impl<E, const D: usize> Simulator<E, D> {
     }
 
     /// Moves a pending deadline to `time`, in O(log m).
+    ///
+    /// # Errors
+    /// [`KdsError::UnknownDeadline`] if it is not pending, and [`KdsError::OutOfRange`] if `time`
+    /// is NaN.
     pub fn reschedule(&mut self, deadline: CertificateId, time: f64) -> Result<(), KdsError> {
         match self.certificates.get_mut(deadline) {
             _ if time.is_nan() => return Err(KdsError::OutOfRange),
@@ -135,7 +158,7 @@ impl<E, const D: usize> Simulator<E, D> {
     /// nothing gives `None`.
     #[inline]
     pub fn cancel(&mut self, certificate: CertificateId) -> Option<E> {
-        let payload = self.take(certificate)?;
+        let payload = self.take(certificate)?.payload;
         self.counters.updates += 1;
         Some(payload)
     }
@@ -153,6 +176,9 @@ impl<E, const D: usize> Simulator<E, D> {
 
     /// Checks, by exact arithmetic alone, that the certificates whose events are due are just
     /// those that do not hold. Takes O(m).
+    ///
+    /// # Errors
+    /// The first certificate that is due but holds, or the other way round.
     pub fn audit(&self) -> Result<(), Violation> {
         for (id, certificate) in &self.certificates {
             let holds = match certificate.claim.condition() {
@@ -184,11 +210,14 @@ impl<E, const D: usize> Simulator<E, D> {
             Quantity::Gap(gap) => {
                 self.objects.check_coordinate(gap.low).and(self.objects.check_coordinate(gap.high))
             }
-            Quantity::Formula(formula) => formula.iter().try_for_each(|op| match *op {
-                Op::Constant(value) if !geom::in_range(value.0) => Err(KdsError::OutOfRange),
-                Op::Coordinate(coordinate) => self.objects.check_coordinate(coordinate),
-                _ => Ok(()),
-            }),
+            Quantity::Formula(formula) => {
+                formula.iter().try_for_each(|op| match *op {
+                    Op::Constant(value) if !geom::in_range(value.0) => Err(KdsError::OutOfRange),
+                    Op::Coordinate(coordinate) => self.objects.check_coordinate(coordinate),
+                    _ => Ok(()),
+                })?;
+                condition.check_degree(|object| self.objects[object].degree())
+            }
         }
     }
 
@@ -233,13 +262,13 @@ impl<E, const D: usize> Simulator<E, D> {
 
     /// Removes a certificate. What the queues have of it is skipped when it comes up.
     #[inline]
-    pub(super) fn take(&mut self, id: CertificateId) -> Option<E> {
+    pub(super) fn take(&mut self, id: CertificateId) -> Option<Certificate<E>> {
         let mut certificate = self.certificates.remove(id)?;
         certificate.claim.for_each_place(|object, place| {
             if let Some(roster) = self.objects.roster(object) {
                 roster.remove(*place);
             }
         });
-        Some(certificate.payload)
+        Some(certificate)
     }
 }

@@ -1,3 +1,4 @@
+use super::certificates::Certificate;
 use super::{Event, Simulator};
 use crate::KdsError;
 use crate::time::Instant;
@@ -11,16 +12,15 @@ impl<E, const D: usize> Simulator<E, D> {
         self.now
     }
 
-    /// The time of the next event, rounded like [`now`](Self::now), or `None` if none will come.
+    /// The time of the next event, or `None` if none will come. It is rounded up, so
+    /// [`advance_to`](Self::advance_to) that time reaches the event, and the event then shows it.
     ///
     /// It follows certificates through as many pieces as it takes to find out.
     pub fn next_time(&mut self) -> Option<f64> {
         if !self.is_settled() {
             return Some(self.now);
         }
-        let mut next = self.peek_instant()?;
-        next.sharpen();
-        Some(next.near.max(self.now))
+        Some(self.peek_time()?.max(self.now))
     }
 
     /// Whether no more events are due at the current instant. Structures are right only then.
@@ -40,6 +40,10 @@ impl<E, const D: usize> Simulator<E, D> {
 
     /// Like [`step`](Self::step), if the next event comes no later than `time`. Otherwise it
     /// moves the clock to `time` and gives `None`.
+    ///
+    /// # Errors
+    /// [`KdsError::Past`] if `time` is before [`now`](Self::now), and [`KdsError::OutOfRange`] if
+    /// it is NaN or beyond 10¹⁰⁰.
     #[inline]
     pub fn step_until(&mut self, time: f64) -> Result<Option<Event<E>>, KdsError> {
         if !geom::in_range(time) {
@@ -50,6 +54,7 @@ impl<E, const D: usize> Simulator<E, D> {
         if self.is_settled() && !self.tick(time) {
             if self.instant.is_before(time) {
                 self.instant = Instant::at(time);
+                self.present.clear();
             }
             self.now = time;
         }
@@ -62,13 +67,18 @@ impl<E, const D: usize> Simulator<E, D> {
         self.counters.most_updates_per_event = self.most_updates_per_event();
         self.handling = None;
         let certificate = self.first_due()?;
-        let payload = self.take(certificate)?;
+        let Certificate { claim, payload, .. } = self.take(certificate)?;
+        self.present.note_failure(claim, self.counters.most_certificates);
         self.counters.events += 1;
         self.handling = Some((self.counters.updates, false));
         Some(Event { time: self.now, certificate, payload })
     }
 
     /// Moves the clock to `time`, and gives each event up to and at that time to `handle`.
+    ///
+    /// # Errors
+    /// As for [`step_until`](Self::step_until), or the first error of `handle`. The clock then
+    /// stays at that event.
     pub fn advance_to(
         &mut self,
         time: f64,
@@ -85,6 +95,7 @@ impl<E, const D: usize> Simulator<E, D> {
     fn tick(&mut self, limit: f64) -> bool {
         let moved = self.enter_next_instant(limit);
         if moved {
+            self.present.clear();
             self.instant.sharpen();
             self.now = self.instant.near.min(limit).max(self.now);
         }

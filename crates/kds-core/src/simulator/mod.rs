@@ -3,15 +3,19 @@
 mod certificates;
 mod clock;
 mod objects;
+mod plans;
 mod queue;
 mod roster;
+mod steering;
 mod wheel;
 
 use slotmap::{SlotMap, new_key_type};
 
 use self::certificates::Certificate;
 use self::objects::Objects;
+use self::plans::Replans;
 use self::queue::Queues;
+use self::steering::Present;
 use crate::time::Instant;
 use crate::{Counters, KdsError};
 
@@ -54,6 +58,8 @@ pub struct Simulator<E, const D: usize> {
     instant: Instant,
     /// The float that stands for `instant`.
     now: f64,
+    present: Present<D>,
+    replans: Replans,
     counters: Counters,
     /// While an event is being handled: the count of updates before it, and whether it is external.
     handling: Option<(u64, bool)>,
@@ -61,6 +67,9 @@ pub struct Simulator<E, const D: usize> {
 
 impl<E, const D: usize> Simulator<E, D> {
     /// An empty simulator whose clock is at `start`.
+    ///
+    /// # Errors
+    /// [`KdsError::OutOfRange`] if `start` is NaN or beyond 10¹⁰⁰.
     pub fn new(start: f64) -> Result<Self, KdsError> {
         if !geom::in_range(start) {
             return Err(KdsError::OutOfRange);
@@ -71,6 +80,8 @@ impl<E, const D: usize> Simulator<E, D> {
             queues: Queues::new(),
             instant: Instant::at(start),
             now: start,
+            present: Present::default(),
+            replans: Replans::default(),
             counters: Counters::default(),
             handling: None,
         })

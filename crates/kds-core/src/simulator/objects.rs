@@ -1,8 +1,10 @@
+use std::ops::Index;
+
 use geom::{FlightPlan, Point, Vector};
 use slotmap::{SecondaryMap, SlotMap};
 
 use super::roster::Roster;
-use super::{ObjectId, Simulator};
+use super::{CertificateId, ObjectId, Simulator};
 use crate::KdsError;
 use crate::condition::Coordinate;
 use crate::time::{Drift, Instant, Motions, piece_after};
@@ -64,6 +66,17 @@ impl<const D: usize> Objects<D> {
         self.states.get_mut(object).map(|state| &mut state.roster)
     }
 
+    /// A certificate that names the object twice may come twice.
+    pub fn certificates_of(&self, object: ObjectId) -> impl Iterator<Item = CertificateId> {
+        self.states[object].roster.iter()
+    }
+
+    /// Replaces a plan, and leaves the certificates to the caller.
+    pub fn put(&mut self, object: ObjectId, plan: FlightPlan<D>, now: &Instant) {
+        self.states[object].leg = Leg::after(&plan, now);
+        self.plans.insert(object, plan);
+    }
+
     #[inline]
     pub fn check_coordinate(&self, coordinate: Coordinate) -> Result<(), KdsError> {
         match coordinate.axis as usize {
@@ -100,6 +113,14 @@ impl<const D: usize> Objects<D> {
     }
 }
 
+impl<const D: usize> Index<ObjectId> for Objects<D> {
+    type Output = FlightPlan<D>;
+
+    fn index(&self, object: ObjectId) -> &FlightPlan<D> {
+        &self.plans[object]
+    }
+}
+
 impl<const D: usize> Motions<D> for Objects<D> {
     fn plan(&self, object: ObjectId) -> &FlightPlan<D> {
         &self.plans[object]
@@ -126,37 +147,16 @@ impl<E, const D: usize> Simulator<E, D> {
     }
 
     /// Removes an object, cancels its certificates in O(1) each, and returns its plan.
+    ///
+    /// # Errors
+    /// [`KdsError::UnknownObject`] if there is no such object.
     pub fn remove(&mut self, object: ObjectId) -> Result<FlightPlan<D>, KdsError> {
         for certificate in self.objects.roster(object).cloned().unwrap_or_default().iter() {
             self.cancel(certificate);
         }
+        self.present.forget(object);
         self.objects.states.remove(object);
         self.objects.plans.remove(object).ok_or(KdsError::UnknownObject(object))
-    }
-
-    /// Gives an object a plan that starts where the object is, up to rounding, and reschedules
-    /// its certificates in O(log m) each.
-    pub fn set_plan(&mut self, object: ObjectId, plan: FlightPlan<D>) -> Result<(), KdsError> {
-        if self.plan(object).is_some_and(|old| !old.meets(&plan, self.now)) {
-            return Err(KdsError::Discontinuous(object));
-        }
-        self.jump(object, plan)
-    }
-
-    /// Gives an object a plan that may start anywhere, and reschedules its certificates in
-    /// O(log m) each. Those that the jump breaks fail at the current time.
-    pub fn jump(&mut self, object: ObjectId, plan: FlightPlan<D>) -> Result<(), KdsError> {
-        let moved = self.objects.states.get_mut(object).ok_or(KdsError::UnknownObject(object))?;
-        moved.leg = Leg::after(&plan, &self.instant);
-        self.objects.plans.insert(object, plan);
-        let mut certificates: Vec<_> = moved.roster.iter().collect();
-        certificates.sort_unstable_by_key(|&certificate| self.certificates[certificate].stamp);
-        certificates.dedup();
-        if moved.roster.is_sparse() {
-            self.repack(object, &certificates);
-        }
-        certificates.into_iter().for_each(|certificate| self.renew(certificate));
-        Ok(())
     }
 
     /// The object's plan, in O(1), or `None` if there is no such object.

@@ -18,6 +18,11 @@ use crate::time::{Instant, Outlook};
 /// How many pieces a certificate that has outlived one is followed through before it queues again.
 const LOOK_AHEAD: usize = 4;
 
+/// Void entries are swept out once the queues hold so many entries for each certificate, and
+/// `SPARE_ENTRIES` more. Most of what a sweep looks at then goes, which pays for it.
+const ENTRIES_PER_CERTIFICATE: usize = 4;
+const SPARE_ENTRIES: usize = 1024;
+
 #[derive(Clone, Debug)]
 pub(super) struct Queues {
     far: Wheel<CertificateId>,
@@ -104,7 +109,9 @@ impl Queues {
     ) {
         if stage.key != Key::NONE {
             self.far.push(stage.key, certificate);
-            if self.far.len() + self.near.len() > 4 * certificates.len() + 1024 {
+            if self.far.len() + self.near.len()
+                > ENTRIES_PER_CERTIFICATE * certificates.len() + SPARE_ENTRIES
+            {
                 self.drop_void(certificates);
             }
         } else if stage.kind == Kind::Due {
@@ -183,11 +190,12 @@ impl<E, const D: usize> Simulator<E, D> {
         self.queues.due.front().map(|ticket| ticket.certificate)
     }
 
-    /// The first failure that is not due yet.
-    pub(super) fn peek_instant(&mut self) -> Option<Instant> {
-        let first = self.pop_first(f64::INFINITY)?;
-        self.queues.near.push(Reverse(first.clone()));
-        Some(first.0)
+    /// The time of the first failure that is not due yet, rounded up.
+    pub(super) fn peek_time(&mut self) -> Option<f64> {
+        let (mut instant, ticket) = self.pop_first(f64::INFINITY)?;
+        let time = instant.round_up();
+        self.queues.near.push(Reverse((instant, ticket)));
+        Some(time)
     }
 
     /// Makes every certificate due that fails at the next instant, if that is no later than

@@ -63,6 +63,9 @@ impl<E: 'static, const D: usize> BoundingBox<E, D> {
     }
 
     /// Adds an object.
+    ///
+    /// # Errors
+    /// [`KdsError::AlreadyMember`] or [`KdsError::UnknownObject`].
     pub fn insert(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -72,6 +75,9 @@ impl<E: 'static, const D: usize> BoundingBox<E, D> {
     }
 
     /// Takes an object out.
+    ///
+    /// # Errors
+    /// [`KdsError::NotAMember`] if it is not in the structure.
     pub fn remove(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -81,6 +87,9 @@ impl<E: 'static, const D: usize> BoundingBox<E, D> {
     }
 
     /// Handles an event. Returns whether another object now touches a side.
+    ///
+    /// # Errors
+    /// [`KdsError::StaleEvent`] if the structure does not expect the event.
     pub fn handle(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -91,6 +100,9 @@ impl<E: 'static, const D: usize> BoundingBox<E, D> {
     }
 
     /// Checks every side against every object, in O(n log n).
+    ///
+    /// # Errors
+    /// The first object that is outside the box.
     pub fn audit(&self, simulator: &Simulator<E, D>) -> Result<(), Violation> {
         self.sides.as_flattened().iter().try_for_each(|side| side.audit(simulator))
     }

@@ -86,6 +86,9 @@ impl<E: 'static, const D: usize> ClosestPair<E, D> {
     }
 
     /// Adds an object.
+    ///
+    /// # Errors
+    /// [`KdsError::AlreadyMember`] or [`KdsError::UnknownObject`].
     pub fn insert(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -110,6 +113,9 @@ impl<E: 'static, const D: usize> ClosestPair<E, D> {
     }
 
     /// Takes an object out.
+    ///
+    /// # Errors
+    /// [`KdsError::NotAMember`] if it is not in the structure.
     pub fn remove(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -128,6 +134,9 @@ impl<E: 'static, const D: usize> ClosestPair<E, D> {
     }
 
     /// Handles an event. Returns whether another pair is now the closest.
+    ///
+    /// # Errors
+    /// [`KdsError::StaleEvent`] if the structure does not expect the event.
     pub fn handle(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -160,6 +169,9 @@ impl<E: 'static, const D: usize> ClosestPair<E, D> {
     }
 
     /// Checks the closest pair against every pair, in O(n²).
+    ///
+    /// # Errors
+    /// The first pair that is closer.
     pub fn audit(&self, simulator: &Simulator<E, D>) -> Result<(), Violation> {
         let pairs = self.members.keys().flat_map(|a| self.members.keys().map(move |b| [a, b]));
         pairs.filter(|[a, b]| a < b).try_for_each(|other| {

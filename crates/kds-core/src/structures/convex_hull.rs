@@ -80,6 +80,9 @@ impl<E> ConvexHull<E> {
     }
 
     /// Adds an object.
+    ///
+    /// # Errors
+    /// [`KdsError::AlreadyMember`] or [`KdsError::UnknownObject`].
     pub fn insert(
         &mut self,
         simulator: &mut Simulator<E, 2>,
@@ -92,6 +95,9 @@ impl<E> ConvexHull<E> {
     }
 
     /// Takes an object out.
+    ///
+    /// # Errors
+    /// [`KdsError::NotAMember`] if it is not in the structure.
     pub fn remove(
         &mut self,
         simulator: &mut Simulator<E, 2>,
@@ -102,6 +108,9 @@ impl<E> ConvexHull<E> {
     }
 
     /// Handles an event. Returns whether [`corners`](Self::corners) has changed.
+    ///
+    /// # Errors
+    /// [`KdsError::StaleEvent`] if the structure does not expect the event.
     pub fn handle(
         &mut self,
         simulator: &mut Simulator<E, 2>,
@@ -116,6 +125,9 @@ impl<E> ConvexHull<E> {
     }
 
     /// Checks that the corners turn left and enclose every object, in O(nh).
+    ///
+    /// # Errors
+    /// The first corner or object that is out of place.
     pub fn audit(&self, simulator: &Simulator<E, 2>) -> Result<(), Violation> {
         let (corners, objects) = (self.corners(), self.bracket.items());
         if corners.is_empty() != objects.is_empty() || corners.iter().any(|c| !objects.contains(c))

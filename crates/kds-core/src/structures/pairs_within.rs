@@ -71,6 +71,9 @@ struct Member<const D: usize> {
 
 impl<E, const D: usize> PairsWithin<E, D> {
     /// An empty graph. `wrap` turns its events into the simulator's.
+    ///
+    /// # Errors
+    /// [`KdsError::Distance`] unless `distance` is positive and at most 10¹⁰⁰.
     pub fn new(
         distance: f64,
         wrap: impl Fn(PairsEvent) -> E + Send + Sync + 'static,
@@ -94,6 +97,9 @@ impl<E, const D: usize> PairsWithin<E, D> {
     }
 
     /// Adds an object, with its links.
+    ///
+    /// # Errors
+    /// [`KdsError::AlreadyMember`] or [`KdsError::UnknownObject`].
     pub fn insert(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -113,6 +119,9 @@ impl<E, const D: usize> PairsWithin<E, D> {
     }
 
     /// Takes an object out, with its links.
+    ///
+    /// # Errors
+    /// [`KdsError::NotAMember`] if it is not in the structure.
     pub fn remove(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -131,6 +140,9 @@ impl<E, const D: usize> PairsWithin<E, D> {
     }
 
     /// Handles an event, and returns the link that it made or broke, if any.
+    ///
+    /// # Errors
+    /// [`KdsError::StaleEvent`] if the structure does not expect the event.
     pub fn handle(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -143,6 +155,9 @@ impl<E, const D: usize> PairsWithin<E, D> {
     }
 
     /// Checks every pair against its distance, in O(n²).
+    ///
+    /// # Errors
+    /// The first pair that is wrongly linked or not linked.
     pub fn audit(&self, simulator: &Simulator<E, D>) -> Result<(), Violation> {
         let mut pairs = self.members.keys().flat_map(|a| self.members.keys().map(move |b| [a, b]));
         pairs.try_for_each(|two| match self.is_linked(two) {

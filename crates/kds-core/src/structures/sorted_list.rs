@@ -99,6 +99,9 @@ impl<O: Order, E> SortedList<O, E> {
 
     /// Adds an item after those that it ties with. Takes O(log n) comparisons and shifts the ranks
     /// of O(n) items.
+    ///
+    /// # Errors
+    /// [`KdsError::AlreadyMember`], or what [`Simulator::holds`] says of a condition on the item.
     pub fn insert<const D: usize>(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -108,6 +111,9 @@ impl<O: Order, E> SortedList<O, E> {
     }
 
     /// Adds k items, in O(n + k log n) for the n that the list then has.
+    ///
+    /// # Errors
+    /// As for [`insert`](Self::insert). No item is added then.
     pub fn extend<const D: usize>(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -141,6 +147,9 @@ impl<O: Order, E> SortedList<O, E> {
     }
 
     /// Takes an item out. Takes O(log n) and shifts the ranks of O(n) items.
+    ///
+    /// # Errors
+    /// [`KdsError::NotAMember`] if it is not in the structure.
     pub fn remove<const D: usize>(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -164,6 +173,10 @@ impl<O: Order, E> SortedList<O, E> {
     }
 
     /// Swaps the two neighbours that the event is about, and returns them in their new order.
+    ///
+    /// # Errors
+    /// [`KdsError::StaleEvent`] if the structure does not expect the event, or what
+    /// [`Simulator::certify`] says of a new condition.
     #[inline]
     pub fn handle<const D: usize>(
         &mut self,
@@ -176,6 +189,9 @@ impl<O: Order, E> SortedList<O, E> {
     }
 
     /// Checks the order against the positions, in O(n).
+    ///
+    /// # Errors
+    /// The first neighbours that are out of order or lack a certificate.
     pub fn audit<const D: usize>(&self, simulator: &Simulator<E, D>) -> Result<(), Violation> {
         self.places.windows(2).try_for_each(|two| {
             let condition = self.order.precedes(two[0].item, two[1].item);

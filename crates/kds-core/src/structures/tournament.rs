@@ -71,6 +71,9 @@ impl<O: Order, E> Tournament<O, E> {
     }
 
     /// Adds an item.
+    ///
+    /// # Errors
+    /// [`KdsError::AlreadyMember`], or what [`Simulator::holds`] says of a condition on the item.
     pub fn insert<const D: usize>(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -82,6 +85,9 @@ impl<O: Order, E> Tournament<O, E> {
     }
 
     /// Takes an item out.
+    ///
+    /// # Errors
+    /// [`KdsError::NotAMember`] if it is not in the structure.
     pub fn remove<const D: usize>(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -92,6 +98,10 @@ impl<O: Order, E> Tournament<O, E> {
     }
 
     /// Replays the match that the event is about. Returns whether there is a new winner.
+    ///
+    /// # Errors
+    /// [`KdsError::StaleEvent`] if the structure does not expect the event, or what
+    /// [`Simulator::certify`] says of a new condition.
     pub fn handle<const D: usize>(
         &mut self,
         simulator: &mut Simulator<E, D>,
@@ -105,6 +115,9 @@ impl<O: Order, E> Tournament<O, E> {
     }
 
     /// Checks the winner against every item, in O(n log n).
+    ///
+    /// # Errors
+    /// The first item that comes before the winner.
     pub fn audit<const D: usize>(&self, simulator: &Simulator<E, D>) -> Result<(), Violation> {
         let items = self.bracket.items();
         match self.winner() {

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::condition::Op;
+use crate::condition::{Coordinate, Op};
 use crate::math::{Dyadic, Poly, Ring, Sketch};
 
 /// A formula with one piece of a flight plan put in for each coordinate: a polynomial in time.
@@ -43,29 +43,39 @@ impl Curve {
 
     /// The polynomial in the time since `origin`.
     fn expand<R: Ring>(&self, origin: f64) -> Poly<R> {
-        let poly = |terms: &[f64]| terms.iter().map(|&term| R::of(term)).collect::<Poly<R>>();
         let mut pieces = self.pieces.as_slice();
-        let mut stack = SmallVec::<[Poly<R>; 4]>::new();
-        for op in self.formula.iter() {
-            let mut pop = || stack.pop().expect("terms build whole formulas");
-            let value = match *op {
-                Op::Constant(value) => poly(&[value.0]),
-                Op::Time => poly(&[origin, 1.0]),
-                Op::Coordinate(_) => {
-                    let (start, terms) = (pieces[0], &pieces[2..][..pieces[1] as usize]);
-                    pieces = &pieces[2 + terms.len()..];
-                    poly(terms).shifted(&R::of(origin).minus(&R::of(start)))
-                }
-                Op::Add => pop().plus(&pop()),
-                Op::Subtract => pop().negated().plus(&pop()),
-                Op::Multiply => pop().times(&pop()),
-                Op::Square => {
-                    let base = pop();
-                    base.times(&base)
-                }
-            };
-            stack.push(value);
-        }
-        stack.pop().expect("terms build whole formulas")
+        evaluate(&self.formula, &R::of(origin), |_| {
+            let (start, terms) = (pieces[0], &pieces[2..][..pieces[1] as usize]);
+            pieces = &pieces[2 + terms.len()..];
+            let path: Poly<R> = terms.iter().map(|&term| R::of(term)).collect();
+            path.shifted(&R::of(origin).minus(&R::of(start)))
+        })
     }
+}
+
+/// A formula as a polynomial in the time since `origin`, given each coordinate in turn as one.
+#[inline]
+pub(crate) fn evaluate<R: Ring>(
+    formula: &[Op],
+    origin: &R,
+    mut coordinate: impl FnMut(Coordinate) -> Poly<R>,
+) -> Poly<R> {
+    let mut stack = SmallVec::<[Poly<R>; 4]>::new();
+    for op in formula {
+        let mut pop = || stack.pop().expect("terms build whole formulas");
+        let value = match *op {
+            Op::Constant(value) => Poly::of(value.0),
+            Op::Time => Poly::from_iter([origin.clone(), R::of(1.0)]),
+            Op::Coordinate(named) => coordinate(named),
+            Op::Add => pop().plus(&pop()),
+            Op::Subtract => pop().negated().plus(&pop()),
+            Op::Multiply => pop().times(&pop()),
+            Op::Square => {
+                let base = pop();
+                base.times(&base)
+            }
+        };
+        stack.push(value);
+    }
+    stack.pop().expect("terms build whole formulas")
 }

@@ -85,6 +85,21 @@ impl Instant {
         }
     }
 
+    /// Makes the first float that is not before this instant stand for it, and returns that.
+    pub fn round_up(&mut self) -> f64 {
+        if self.low < self.high {
+            (self.low, self.high) = self.exact().enclose(self.low, self.high);
+        }
+        self.near = self.high;
+        self.near
+    }
+
+    /// How long after `time` this is, to the precision of that difference.
+    pub fn since(&self, time: f64) -> f64 {
+        let (low, high) = ((self.low - time).next_down(), (self.high - time).next_up());
+        self.exact().minus(&Dyadic::of(time)).enclose(low, high).0
+    }
+
     #[inline]
     pub fn is_before(&self, time: f64) -> bool {
         self.high < time || (self.low < time && *self < Self::at(time))

@@ -1,4 +1,4 @@
-use crate::math::{Algebraic, Dyadic, Ring, Sign};
+use crate::math::{Algebraic, Dyadic, Ring, Sign, UNDERFLOW};
 
 /// The coordinate `position` + `velocity` · (t − `start`).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -43,7 +43,7 @@ impl Line {
         };
         let apart = high.position - low.position;
         let magnitude = apart.abs() + travelled.abs() + self.offset[0].abs();
-        (time, apart + travelled + self.offset[0], 3.0 * f64::EPSILON * magnitude + 1e-290)
+        (time, apart + travelled + self.offset[0], 3.0 * f64::EPSILON * magnitude + UNDERFLOW)
     }
 
     /// The sign of a line without slope.
@@ -59,7 +59,7 @@ impl Line {
         let slope = self.slope();
         let root = time - value / slope;
         // Twice the value's error also covers the rounding of the slope and of the quotient.
-        (root, 2.0 * error / slope.abs() + 2.0 * f64::EPSILON * root.abs() + 1e-290)
+        (root, 2.0 * error / slope.abs() + 2.0 * f64::EPSILON * root.abs() + UNDERFLOW)
     }
 
     pub fn exact_root(&self) -> Algebraic {

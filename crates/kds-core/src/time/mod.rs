@@ -5,6 +5,7 @@ mod failure;
 mod instant;
 mod line;
 
+pub(crate) use curve::evaluate;
 pub(crate) use failure::{Motions, Outlook, Window, piece_after};
 pub(crate) use instant::Instant;
 pub(crate) use line::{Drift, Line};

@@ -167,7 +167,7 @@ proptest! {
     fn events_match_the_oracle_to_the_last_bit(
         seed: u64,
         motion in prop::sample::select(&MOTIONS),
-        start in prop::sample::select(&[0.0, -2.0, 1.6e9]),
+        start in prop::sample::select(&crate::STARTS),
     ) {
         follow_conditions(seed, motion, start);
     }

@@ -1,7 +1,11 @@
 //! Objects, handles, deadlines and counters.
 
-use kds_core::{Along, FlightPlan, KdsError, Point, Simulator, SortedList, Tournament, Vector};
+use kds_core::{
+    Along, Condition, FlightPlan, KdsError, ObjectId, Order, Point, Simulator, SortedList, Term,
+    Tournament, Vector,
+};
 
+use crate::STARTS;
 use crate::exactness::polynomial;
 
 fn events<E>(simulator: &mut Simulator<E, 1>, until: f64) -> Vec<(f64, E)> {
@@ -124,4 +128,62 @@ fn an_event_cannot_be_handled_twice() {
     let event = simulator.step().unwrap().payload;
     assert_eq!(list.handle(&mut simulator, event), Ok([objects[1], objects[0]]));
     assert_eq!(list.handle(&mut simulator, event), Err(KdsError::StaleEvent));
+}
+
+#[test]
+fn advancing_to_the_next_time_reaches_the_event() {
+    for (start, speed) in STARTS.into_iter().flat_map(|at| (1..100).map(move |speed| (at, speed))) {
+        let mut simulator = Simulator::new(start).unwrap();
+        let plan = FlightPlan::linear(start, Point::origin(), Vector::from([f64::from(speed)]));
+        let point = simulator.insert(plan.unwrap());
+        simulator.certify(point.coordinate(0).at_most(1.0), ()).unwrap();
+        simulator.certify(point.coordinate(0).squared().at_most(2.0), ()).unwrap();
+        for _ in 0..2 {
+            let time = simulator.next_time().unwrap();
+            assert_eq!(simulator.clone().step().unwrap().time, time);
+            assert_eq!(events(&mut simulator, time.next_down()), []);
+            assert_eq!(events(&mut simulator, time), [(time, ())]);
+        }
+        assert_eq!(simulator.next_time(), None);
+    }
+}
+
+#[test]
+fn a_degree_beyond_the_limit_is_refused_by_every_way_in() {
+    struct ByPower;
+    impl Order for ByPower {
+        type Item = ObjectId;
+        fn precedes(&self, a: ObjectId, b: ObjectId) -> Condition {
+            power(a.coordinate(0), 24).at_most(power(b.coordinate(0), 24))
+        }
+    }
+    fn power(base: Term, exponent: usize) -> Term {
+        (1..exponent).fold(base.clone(), |product, _| product * base.clone())
+    }
+    let refusal = |degree, limit| Some(KdsError::Degree { degree, limit });
+    let mut simulator = Simulator::new(0.0).unwrap();
+    let curved = simulator.insert(polynomial(&[0.5; 8]));
+    let condition = ByPower.precedes(curved, curved);
+    assert_eq!(simulator.holds(&condition).err(), refusal(168, 64));
+    assert_eq!(simulator.certify(condition, ()).err(), refusal(168, 64));
+    assert_eq!(
+        SortedList::new(ByPower, drop).insert(&mut simulator, curved).err(),
+        refusal(168, 64)
+    );
+    assert_eq!(
+        Tournament::new(ByPower, drop).insert(&mut simulator, curved).err(),
+        refusal(168, 64)
+    );
+    let huge = (0..40).fold(Term::from(3.0), |term, _| term.squared());
+    assert_eq!(simulator.holds(&huge.at_most(0.0)).err(), refusal(1 << 40, 1024));
+
+    let straight = simulator.insert(polynomial(&[0.0, 0.5]));
+    let highest = || power(straight.coordinate(0), 32).squared();
+    assert_eq!(simulator.holds(&(highest() * Term::time()).at_most(1.0)).err(), refusal(65, 64));
+    simulator.certify(highest().at_most(1.0), ()).unwrap();
+    let parabola = || polynomial(&[0.0, 1.0, 1.0]);
+    assert_eq!(simulator.set_plan(straight, parabola()).err(), refusal(128, 64));
+    assert_eq!(simulator.jump(straight, parabola()).err(), refusal(128, 64));
+    assert_eq!(simulator.steer(straight, &[Vector::x(); 2]).err(), refusal(128, 64));
+    assert_eq!(simulator.next_time(), Some(2.0));
 }

@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use kds_core::*;
+use lifelike::{Crowd, crowds};
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -28,6 +29,7 @@ struct Shared<E, const D: usize> {
     bounds: BoundingBox<E, D>,
     pairs: PairsWithin<E, D>,
     closest: ClosestPair<E, D>,
+    range: f64,
     /// The pairs according to the links reported.
     links: BTreeSet<[ObjectId; 2]>,
 }
@@ -36,7 +38,7 @@ type Places<const D: usize> = BTreeMap<ObjectId, [Germ; D]>;
 
 trait Subject<const D: usize> {
     type Event;
-    fn new() -> Self;
+    fn new(range: f64) -> Self;
     fn change(
         &mut self,
         simulator: &mut Simulator<Self::Event, D>,
@@ -55,13 +57,14 @@ trait Subject<const D: usize> {
 impl<const D: usize> Subject<D> for Shared<Owner, D> {
     type Event = Owner;
 
-    fn new() -> Self {
+    fn new(range: f64) -> Self {
         Self {
             list: SortedList::new(Along::Rising(0), Owner::List),
             highest: Tournament::new(Along::Falling(D - 1), Owner::Highest),
             bounds: BoundingBox::new(Owner::Bounds),
-            pairs: PairsWithin::new(RANGE, Owner::Pairs).unwrap(),
+            pairs: PairsWithin::new(range, Owner::Pairs).unwrap(),
             closest: ClosestPair::new(Owner::Closest),
+            range,
             links: BTreeSet::new(),
         }
     }
@@ -128,7 +131,8 @@ impl<const D: usize> Subject<D> for Shared<Owner, D> {
         let apart = |[a, b]: [ObjectId; 2]| Germ::squared_distance(&places[&a], &places[&b]);
         let pairs = places.keys().flat_map(|&a| places.keys().map(move |&b| [a, b]));
         let pairs: Vec<_> = pairs.filter(|[a, b]| a < b).map(|pair| (pair, apart(pair))).collect();
-        let near = pairs.iter().filter(|it| it.1.compare(&Germ::of(RANGE * RANGE)).is_le());
+        let range = Germ::of(self.range);
+        let near = pairs.iter().filter(|it| it.1.compare(&(&range * &range)).is_le());
         assert_eq!(self.links, near.map(|it| it.0).collect());
         assert_eq!(self.links, self.pairs.pairs().collect());
         let least = self.closest.pair().map(apart);
@@ -140,7 +144,7 @@ impl<const D: usize> Subject<D> for Shared<Owner, D> {
 impl Subject<2> for ConvexHull<HullEvent> {
     type Event = HullEvent;
 
-    fn new() -> Self {
+    fn new(_: f64) -> Self {
         Self::new(|event| event)
     }
 
@@ -192,7 +196,7 @@ impl Subject<2> for ConvexHull<HullEvent> {
 
 /// Runs to time 3 with arrivals, departures, changes of plan and jumps, and returns the events.
 fn run<S: Subject<D>, const D: usize>(seed: u64, motion: Motion, size: usize) -> u64 {
-    let (mut random, mut subject) = (Pcg64::seed_from_u64(seed), S::new());
+    let (mut random, mut subject) = (Pcg64::seed_from_u64(seed), S::new(RANGE));
     let mut simulator = Simulator::new(0.0).unwrap();
     for time in (0..=12).map(|quarter| f64::from(quarter) / 4.0) {
         while let Some(event) = simulator.step_until(time).unwrap() {
@@ -235,6 +239,33 @@ fn run<S: Subject<D>, const D: usize>(seed: u64, motion: Motion, size: usize) ->
     simulator.counters().events
 }
 
+/// Moves each cluster as a convoy, some towards each other, and allows O(n²) events.
+fn run_convoys<S: Subject<D>, const D: usize>(crowd: &Crowd<D>, seed: u64, start: f64) {
+    let (mut random, mut subject) = (Pcg64::seed_from_u64(seed), S::new(crowd.length));
+    let (mut simulator, mut velocities) = (Simulator::new(start).unwrap(), BTreeMap::new());
+    for (&point, &cluster) in crowd.points.iter().zip(&crowd.clusters) {
+        let velocity = *velocities.entry(cluster).or_insert_with(|| {
+            let speed = crowd.length * [0.0, 1e-6, 1.0, 3.0][random.random_range(0..4)];
+            let inward = Vector::from(crowd.points[0]) - Vector::from(point);
+            speed * inward.try_normalize(0.0).unwrap_or(Vector::repeat(0.6))
+        });
+        let object = simulator.insert(FlightPlan::linear(start, point.into(), velocity).unwrap());
+        subject.change(&mut simulator, object, true).unwrap();
+    }
+    let most_events = 20 * (D * crowd.points.len().pow(2)) as u64;
+    for time in [0.0, 0.7, 4.0].map(|elapsed| start + elapsed) {
+        while let Some(event) = simulator.step_until(time).unwrap() {
+            assert!(simulator.counters().events <= most_events);
+            subject.handle(&mut simulator, event.payload).unwrap();
+            if simulator.is_settled() {
+                assert_eq!(subject.audit(&simulator), Ok(()), "at time {}", event.time);
+            }
+        }
+        let place = |object| (object, Germ::position(simulator.plan(object).unwrap(), time));
+        subject.assert_agrees(&simulator.objects().map(place).collect());
+    }
+}
+
 const RUNS: [fn(u64, Motion, usize) -> u64; 4] = [
     run::<Shared<Owner, 1>, 1>,
     run::<Shared<Owner, 2>, 2>,
@@ -250,6 +281,17 @@ proptest! {
         for run in RUNS {
             run(seed, motion, size);
         }
+    }
+
+    #[test]
+    fn so_they_do_on_convoys_at_any_scale(
+        (flat, solid) in (crowds::<2>(0..12), crowds::<3>(0..8)),
+        seed: u64,
+        start in prop::sample::select(&crate::STARTS),
+    ) {
+        run_convoys::<Shared<Owner, 2>, 2>(&flat, seed, start);
+        run_convoys::<ConvexHull<HullEvent>, 2>(&flat, seed, start);
+        run_convoys::<Shared<Owner, 3>, 3>(&solid, seed, start);
     }
 }
 
