@@ -25,6 +25,9 @@ pub enum KineticViolation {
 impl<const D: usize> Kinetic<D> {
     /// Checks the lists, every radius and the invariant against the exact positions just after the
     /// current instant, by brute force in O(n²).
+    ///
+    /// # Errors
+    /// The first fault that it finds.
     pub fn audit(&mut self) -> Result<(), KineticViolation> {
         self.settle();
         self.lists.audit()?;

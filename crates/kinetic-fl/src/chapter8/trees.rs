@@ -123,3 +123,55 @@ fn region<const D: usize, const KEYS: usize>(
 ) -> ([i32; KEYS], [i32; KEYS]) {
     [0, 1].map(|end| key(ranks.map(|ends| ends[end]), radii[end])).into()
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64;
+    use slotmap::SlotMap;
+
+    use super::*;
+
+    fn assert_matches_brute_force<const D: usize>() {
+        let (random, mut ids) = (&mut Pcg64::seed_from_u64(D as u64), SlotMap::with_key());
+        let draw = |node, random: &mut Pcg64| {
+            let (ranks, radius) =
+                ([(); D].map(|()| random.random_range(0..8)), random.random_range(-3..3));
+            let role = if random.random() { Role::Facility } else { Role::Client };
+            (role, Entry { node, ranks, radius, demand: random.random_range(1..99).into() })
+        };
+        let mut nodes: Vec<_> = (0..60).map(|_| draw(ids.insert(()), random)).collect();
+        let (mut trees, mut handles) = Trees::build(nodes.iter().copied());
+        handles.sort_by_key(|handle| handle.0);
+        for step in 0..300 {
+            let (moved, (node, handle)) = (&mut nodes[step % 60], &mut handles[step % 60]);
+            trees.of(moved.0).remove(*handle);
+            *moved = draw(*node, random);
+            *handle = trees.of(moved.0).insert(moved.1);
+
+            let ranks = [(); D].map(|()| [random.random_range(0..4), random.random_range(2..8)]);
+            let radii = [random.random_range(-3..1), random.random_range(-1..3)];
+            let holds = |[least, most]: [i32; 2], value| (least..=most).contains(&value);
+            let inside =
+                nodes.iter().filter(|it| (0..D).all(|at| holds(ranks[at], it.1.ranks[at])));
+            assert_eq!(trees.demand(ranks), inside.clone().map(|it| it.1.demand).sum::<f64>());
+            for (role, tree) in
+                [(Role::Facility, &trees.facilities), (Role::Client, &trees.clients)]
+            {
+                let wanted = inside.clone().filter(|it| it.0 == role && holds(radii, it.1.radius));
+                let wanted: Vec<_> = wanted.map(|it| it.1.node).collect();
+                let mut found = tree.report(ranks, radii);
+                found.sort();
+                assert_eq!((tree.count(ranks, radii), &found), (wanted.len(), &wanted));
+                assert!(tree.any(ranks, radii).map_or(found.is_empty(), |it| found.contains(&it)));
+            }
+        }
+    }
+
+    #[test]
+    fn both_trees_match_brute_force() {
+        assert_matches_brute_force::<1>();
+        assert_matches_brute_force::<2>();
+        assert_matches_brute_force::<3>();
+    }
+}

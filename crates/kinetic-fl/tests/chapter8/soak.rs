@@ -1,5 +1,6 @@
 //! The invariant after every instant with events (lemma 8.19).
 
+use lifelike::crowds;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -33,6 +34,20 @@ proptest! {
     #[test]
     fn the_invariant_holds_in_space(seed: u64, motion in prop::sample::select(&MOTIONS), nodes in 0..6_u32) {
         run::<3>(seed, motion, nodes);
+    }
+}
+
+proptest! {
+    #![proptest_config(lifelike::seeded(60))]
+
+    #[test]
+    fn the_invariant_holds_for_convoys_at_any_scale(
+        seed: u64,
+        (line, plane, space) in (crowds::<1>(1..12), crowds::<2>(1..8), crowds::<3>(1..6)),
+    ) {
+        World::of_convoys(seed, &line).advance_to(2.0);
+        World::of_convoys(seed, &plane).advance_to(2.0);
+        World::of_convoys(seed, &space).advance_to(2.0);
     }
 }
 

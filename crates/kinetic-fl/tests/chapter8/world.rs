@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use fl_core::{Instance, Invariant};
 use geom::{Chebyshev, Metric};
 use kinetic_fl::{FlightPlan, Kinetic, NodeId, Point, Role, Tracker, Vector, Weights};
+use lifelike::Crowd;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -34,6 +35,8 @@ pub struct World<const D: usize> {
     extent: f64,
     /// The levels that opening costs span.
     spread: i32,
+    /// A run that goes beyond this is taken to be endless.
+    most_events: u64,
 }
 
 impl<const D: usize> World<D> {
@@ -41,9 +44,40 @@ impl<const D: usize> World<D> {
         let mut random = Pcg64::seed_from_u64(seed);
         let (extent, spread) = (2f64.powi(random.random_range(2..9)), random.random_range(0..5));
         let (tracker, reported) = (Kinetic::new(0.0).unwrap(), BTreeMap::new());
-        let mut world =
-            Self { tracker, nodes: BTreeMap::new(), reported, random, motion, extent, spread };
+        let mut world = Self {
+            tracker,
+            nodes: BTreeMap::new(),
+            reported,
+            random,
+            motion,
+            extent,
+            spread,
+            most_events: 1_000_000,
+        };
         (0..nodes).for_each(|node| world.arrive(NodeId(3 * node)));
+        world
+    }
+
+    /// Each cluster of `crowd` moves as a convoy, and most pass through the first node at time 1.
+    pub fn of_convoys(seed: u64, crowd: &Crowd<D>) -> Self {
+        let (mut world, mut velocities) = (Self::new(seed, Motion::Straight, 0), BTreeMap::new());
+        for (index, &point) in crowd.points.iter().enumerate() {
+            let velocity = *velocities.entry(crowd.clusters[index]).or_insert_with(|| {
+                let pace = [1e-6, 1.0, 1.0][world.random.random_range(0..3)];
+                pace * (Vector::from(crowd.points[0]) - Vector::from(point))
+            });
+            let weights = Weights::new(crowd.costs[index], crowd.demands[index]).unwrap();
+            let plan = FlightPlan::linear(0.0, point.into(), velocity).unwrap();
+            world.tracker.insert(NodeId(index as u32), weights, plan.clone()).unwrap();
+            world.nodes.insert(NodeId(index as u32), (weights, plan));
+        }
+        // Two nodes of different convoys swap once in each list of nodes, and 4 times in the others.
+        let bases = Invariant::base_levels(world.nodes.values().map(|node| node.0));
+        let levels =
+            bases.end().exponent() - bases.start().exponent() + Invariant::cubes(D).shift() + 3;
+        let clusters = &crowd.clusters;
+        let pairs = clusters.iter().flat_map(|a| clusters.iter().filter(move |&b| a < b)).count();
+        world.most_events = (D * pairs) as u64 * (1 + 4 * levels as u64);
         world
     }
 
@@ -64,6 +98,7 @@ impl<const D: usize> World<D> {
             self.audit();
             let (before, facilities) = (self.tracker.now(), self.tracker.facilities());
             more = self.tracker.step_until(time).unwrap();
+            assert!(self.tracker.counters().events <= self.most_events);
             if self.tracker.now() - before > 1e-4 {
                 self.check_in_floats(before + 0.382 * (self.tracker.now() - before), &facilities);
             }

@@ -9,7 +9,9 @@ use unearth::{
 };
 
 use crate::config;
-use crate::oracle::{best, check, instances, is_maximal, optimum, small, suffices};
+use crate::oracle::{
+    best, check, clustered, instances, is_maximal, optimum, small, suffices, within_polls,
+};
 
 const RULES: [WeightRule; 2] = [WeightRule::LocalMwis, WeightRule::LocalRatio];
 
@@ -43,18 +45,30 @@ fn count(solver: ClusterSolver, treasures: &[Load], robots: &[Load]) -> usize {
 /// The largest degree in the cluster graph.
 fn cluster_degree<const D: usize>(instance: &Instance<D>) -> usize {
     let agents = instance.agents();
-    let node = |me| LocalNode::new(me, &agents, 1.0, &LocalOptions::default());
+    let node = |me| LocalNode::new(me, &agents, instance.range(), &LocalOptions::default());
     let mut nodes: Vec<_> = agents.iter().map(node).collect();
     Simulator::new().run(&mut nodes).unwrap();
 
     let is_centre = |agent: &&Agent<D>| nodes[agent.id.0 as usize].cluster_degree().is_some();
-    let apart = |a: &Agent<D>, b: &Agent<D>| geom::distance(&a.position, &b.position);
+    let apart =
+        |a: &Agent<D>, b: &Agent<D>| geom::distance(&a.position, &b.position) / instance.range();
     for treasure in agents.iter().filter(|agent| agent.kind == Kind::Treasure) {
         let centres =
             agents.iter().filter(is_centre).filter(|at| apart(at, treasure) <= 2.0).count();
         assert!(if is_centre(&treasure) { centres == 1 } else { centres >= 1 });
     }
     nodes.iter().filter_map(LocalNode::cluster_degree).max().unwrap_or(0)
+}
+
+/// Theorem 4.5, with the degree that the cluster graph has.
+fn assert_ratio_and_reach<const D: usize>(instance: &Instance<D>, optimum: usize) {
+    let degree = cluster_degree(instance).max(1);
+    for (rule, factor) in RULES.into_iter().zip([degree.pow(degree as u32), degree]) {
+        let solution = local(instance, &with_rule(rule), &Simulator::new(), within_polls(1000));
+        let solution = solution.unwrap();
+        check(instance, &solution, LocalNode::REACH * instance.range());
+        assert!(2 * (degree + 1) * factor * solution.unearthed.len() >= optimum);
+    }
 }
 
 /// Runs each node in its own synchroniser on only its stated view, with frames as JSON.
@@ -111,19 +125,27 @@ proptest! {
     }
 
     #[test]
-    fn local_keeps_its_ratio_and_reach(instance in instances::<1>(24, 10, 0..5u64, 0..7u64, 0)) {
-        let degree = cluster_degree(&instance).max(1);
-        for (rule, factor) in RULES.into_iter().zip([degree.pow(degree as u32), degree]) {
-            let solution = local(&instance, &with_rule(rule), &Simulator::new(), || false).unwrap();
-            check(&instance, &solution, LocalNode::REACH);
-            prop_assert!(2 * (degree + 1) * factor * solution.unearthed.len() >= optimum(&instance));
-        }
+    fn local_keeps_its_ratio_and_reach(
+        (even, uneven) in (instances::<1>(24, 10, 0..5u64, 0..7u64, 0), clustered::<2>(14)),
+        piles in vec((0..12, 0..5u32), 2..4),
+    ) {
+        assert_ratio_and_reach(&even, optimum(&even));
+        assert_ratio_and_reach(&uneven, optimum(&uneven));
+        // Only clusters of very unequal worth tell a heavy choice from a light one. In a pile, every
+        // treasure has a robot of its own.
+        let pile = |&(place, size)| vec![[f64::from(place) / 2.0]; 2usize.pow(size)];
+        let places: Vec<_> = piles.iter().flat_map(pile).collect();
+        let robots = places.iter().map(|&at| Robot::new(at, 1)).collect();
+        let treasures = places.iter().map(|&at| Treasure::new(at, 1)).collect();
+        assert_ratio_and_reach(&Instance::new(robots, treasures, 1.0).unwrap(), places.len());
     }
 
     #[test]
-    fn local_greedy_is_maximal_within_the_range(instance in small::<3>()) {
-        let solution = local_greedy(&instance, &Simulator::new(), || false).unwrap();
-        check(&instance, &solution, 1.0);
+    fn local_greedy_is_maximal_within_the_range(instance in prop_oneof![3 => small::<3>(), 1 => clustered(60)]) {
+        let solution = local_greedy(&instance, &Simulator::new(), within_polls(1000)).unwrap();
+        check(&instance, &solution, instance.range());
+        // After the prices are set, the cheapest bid wins every four rounds at the latest.
+        prop_assert!(solution.traffic.unwrap().rounds as usize <= 66 + 4 * instance.treasures().len());
         prop_assert!(is_maximal(&instance, &solution));
     }
 }

@@ -1,7 +1,9 @@
 //! Small instances, and their optima by trying everything.
 
+use lifelike::crowds;
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::sample::select;
 use unearth::{Instance, Load, Robot, RobotId, Skills, Solution, Treasure, TreasureId, verify};
 
 /// Whether the skills in `needed` can go to different robots of `crew`.
@@ -102,4 +104,27 @@ pub fn small<const D: usize>() -> impl Strategy<Value = Instance<D>> {
         instances(4, 10, huge(), huge(), 0),
         instances(4, 9, 0..3u64, 0..4u64, 3),
     ]
+}
+
+/// Clusters at any scale, with heavy-tailed strengths and weights. Two in five are treasures.
+pub fn clustered<const D: usize>(most: usize) -> impl Strategy<Value = Instance<D>> {
+    let (unit, ranges) = (select(&[1.0, 5.0, 1e9]), select(&[0.5, 2.0, 1e3]));
+    (crowds::<D>(0..most + 1), unit, ranges).prop_map(|(crowd, unit, ranges)| {
+        let amount = |all: &[f64], node: usize| (unit * all[node] / all[0]).min(1e15).ceil() as u64;
+        let (treasures, robots): (Vec<_>, Vec<_>) =
+            (0..crowd.points.len()).partition(|at| at % 5 >= 3);
+        let robot = |at: usize| Robot::new(crowd.points[at], amount(&crowd.demands, at));
+        let treasure = |at: usize| Treasure::new(crowd.points[at], 2 * amount(&crowd.costs, at));
+        let (robots, treasures) =
+            (robots.into_iter().map(robot), treasures.into_iter().map(treasure));
+        Instance::new(robots.collect(), treasures.collect(), ranges * crowd.length).unwrap()
+    })
+}
+
+/// A `should_stop` that fails the test when it is asked too often. Solvers ask by counted work.
+pub fn within_polls(mut polls: usize) -> impl FnMut() -> bool {
+    move || {
+        polls = polls.checked_sub(1).expect("the solver should have finished");
+        false
+    }
 }

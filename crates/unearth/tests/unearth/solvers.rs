@@ -6,7 +6,7 @@ use unearth::{
 };
 
 use crate::config;
-use crate::oracle::{check, crew, is_maximal, optimum, small, suffices};
+use crate::oracle::{check, clustered, crew, is_maximal, optimum, small, suffices, within_polls};
 
 fn effort(effort: f64) -> SearchOptions {
     let mut options = SearchOptions::default();
@@ -18,14 +18,14 @@ fn effort(effort: f64) -> SearchOptions {
 fn branched<const D: usize>(instance: &Instance<D>, work: u64) -> Solution {
     let mut options = ExactOptions::default();
     (options.search, options.work) = (effort(0.0), work);
-    exact(instance, &options, || false)
+    exact(instance, &options, within_polls(100_000))
 }
 
 fn assert_solved<const D: usize>(instance: &Instance<D>) {
     let best = optimum(instance);
-    let found = search(instance, &effort(0.1), || false);
+    let found = search(instance, &effort(0.1), within_polls(100));
     for solution in [&found, &branched(instance, u64::MAX)] {
-        check(instance, solution, 1.0);
+        check(instance, solution, instance.range());
         assert_eq!(solution.unearthed.len(), best);
         assert!((best..=upper_bound(instance, || false)).contains(&solution.upper_bound.unwrap()));
     }
@@ -58,6 +58,28 @@ proptest! {
     #[test]
     fn small_space_instances_are_solved(instance in small::<3>()) {
         assert_solved(&instance);
+    }
+
+    #[test]
+    fn small_clustered_instances_are_solved(instance in clustered::<2>(16)) {
+        assert_solved(&instance);
+    }
+}
+
+proptest! {
+    #![proptest_config(config(60))]
+
+    #[test]
+    fn large_clustered_instances_get_sound_results_in_bounded_work(instance in clustered::<2>(200)) {
+        let found = search(&instance, &effort(0.03), within_polls(1000));
+        let solutions = [found, branched(&instance, 200_000)];
+        let bound = upper_bound(&instance, within_polls(100));
+        for solution in &solutions {
+            check(&instance, solution, instance.range());
+            prop_assert!(is_maximal(&instance, solution));
+            let bounds = solutions.iter().filter_map(|other| other.upper_bound).chain([bound]);
+            prop_assert!(bounds.min() >= Some(solution.unearthed.len()));
+        }
     }
 }
 
