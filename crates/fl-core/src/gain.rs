@@ -72,6 +72,75 @@ impl Service {
             self.second
         }
     }
+
+    /// How much of the [`close_loss`](Self::close_loss) a new site at `distance` makes good. A swap
+    /// saves the open saving, less the close loss, plus this.
+    #[inline]
+    pub fn relief(self, distance: f64) -> f64 {
+        self.swap_saving(distance) + self.close_loss() - self.open_saving(distance)
+    }
+}
+
+/// What one site saves in service if it opens, and if it replaces one facility.
+///
+/// That facility's clients are its *own*, and all others are *foreign*. Each is given as its
+/// [`Service`] and its distance from the site, and takes O(1). A foreign client that is no nearer
+/// to the site than to its facility may be left out. [`SwitchCost::net_gain`] adds the costs.
+///
+/// ```
+/// use fl_core::{Savings, Service};
+///
+/// let service = Service { demand: 1.0, nearest: 4.0, second: 6.0 };
+/// let savings = Savings::of([(service, 1.0), (service, 5.0)], [(service, 2.0)]);
+/// assert_eq!((savings.open, savings.swap, savings.relief), (5.0, 4.0, 3.0));
+/// assert_eq!(Savings::close_loss([service; 2]), 4.0);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Savings {
+    /// What the site saves beside the facility.
+    pub open: f64,
+    /// What it saves in place of the facility. May be negative.
+    pub swap: f64,
+    /// The sum of the own clients' [`Service::relief`], for those who learn the facility's
+    /// [`close_loss`](Self::close_loss) without seeing all its clients.
+    pub relief: f64,
+}
+
+impl Savings {
+    /// Adds up the foreign clients, and then the own ones.
+    #[inline]
+    pub fn of(
+        own: impl IntoIterator<Item = (Service, f64)>,
+        foreign: impl IntoIterator<Item = (Service, f64)>,
+    ) -> Self {
+        let mut savings = Self::default();
+        foreign.into_iter().for_each(|(service, distance)| savings.add_foreign(service, distance));
+        own.into_iter().for_each(|(service, distance)| savings.add_own(service, distance));
+        savings
+    }
+
+    /// Counts a client of the facility.
+    #[inline]
+    pub fn add_own(&mut self, service: Service, distance: f64) {
+        self.open += service.open_saving(distance);
+        self.swap += service.swap_saving(distance);
+        self.relief += service.relief(distance);
+    }
+
+    /// Counts any other client.
+    #[inline]
+    pub fn add_foreign(&mut self, service: Service, distance: f64) {
+        let saving = service.open_saving(distance);
+        self.open += saving;
+        self.swap += saving;
+    }
+
+    /// What a facility's `own` clients lose if it closes and no site opens.
+    #[inline]
+    pub fn close_loss(own: impl IntoIterator<Item = Service>) -> f64 {
+        own.into_iter().map(Service::close_loss).sum()
+    }
 }
 
 /// The price of a role change, as a share ε of the node's opening cost, with 0 ≤ ε < 1.

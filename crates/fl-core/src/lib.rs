@@ -24,7 +24,7 @@ mod radius;
 #[cfg(feature = "scenario")]
 mod scenario;
 
-pub use gain::{Move, Service, SwitchCost};
+pub use gain::{Move, Savings, Service, SwitchCost};
 pub use instance::{Cost, Instance, InstanceError};
 pub use invariant::{Invariant, Level, Violation};
 pub use node::{NodeId, Role, Weights};
