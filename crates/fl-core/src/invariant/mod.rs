@@ -133,6 +133,7 @@ impl Invariant {
     }
 
     /// The radius of each of the nodes numbered from 0, by brute force with n² distances.
+    /// None of them may be negative or NaN; [`check`](Self::check) finds those that are.
     pub fn radii(
         self,
         weights: &[Weights],
@@ -148,6 +149,10 @@ impl Invariant {
 
     /// Finds the first of the nodes numbered from 0 at which the invariant fails, by brute force
     /// with O(n²) distances. It works the radii out itself.
+    ///
+    /// # Errors
+    /// The violation at that node. A negative or NaN distance proves nothing, so a client that has
+    /// one counts as uncovered, and a facility as crowded.
     pub fn check(
         self,
         weights: &[Weights],
@@ -163,11 +168,14 @@ impl Invariant {
                     test(radii[node.index()], radii[other.index()], distance(node, other))
                 })
             };
+            let is_sound = |other| distance(node, other) >= 0.0;
+            let unsound = nodes().find(|&other| !is_sound(other));
             if is_facility(node) {
-                find(Self::crowds)
-                    .map_or(Ok(()), |by| Err(Violation::Crowded { facility: node, by }))
+                let by = unsound.or_else(|| find(Self::crowds));
+                by.map_or(Ok(()), |by| Err(Violation::Crowded { facility: node, by }))
             } else {
-                find(Self::covers).map(drop).ok_or(Violation::Uncovered(node))
+                let cover = find(Self::covers).filter(|_| unsound.is_none());
+                cover.map(drop).ok_or(Violation::Uncovered(node))
             }
         })
     }

@@ -1,6 +1,5 @@
 use geom::{Chebyshev, Euclidean, Metric, Point};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::Instance;
@@ -85,16 +84,31 @@ fn a_facility_of_larger_radius_does_not_count() {
     assert_eq!((check(0), check(1)), (Ok(()), Err(Violation::Uncovered(NodeId(0)))));
 }
 
-/// Nodes on a coarse grid, so that ties and coincident points are common.
+#[test]
+fn a_distance_that_is_negative_or_nan_never_passes() {
+    for (bad, open) in [(f64::NAN, 2), (-1.0, 1)] {
+        let distance = |a, b| if a == b { 0.0 } else { bad };
+        assert!(
+            Invariant::BALLS.check(&[weights(1.0, 1.0); 2], distance, |id| id.0 < open).is_err()
+        );
+    }
+}
+
+/// Crowds, and nodes on a coarse grid, so that ties and coincident points are common.
 fn instances() -> impl Strategy<Value = Instance<2>> {
     let node = (0..12u8, 0..12u8, 1..40u8, 1..5u8);
-    (prop::collection::vec(node, 1..9), -3..5).prop_map(|(nodes, scale)| {
+    let grid = (prop::collection::vec(node, 1..9), -3..5).prop_map(|(nodes, scale)| {
         let place = |at: u8| f64::from(at) * 2f64.powi(scale);
         let node = |(x, y, cost, demand): (u8, u8, u8, u8)| {
             (Point::from([place(x), place(y)]), weights(cost.into(), demand.into()))
         };
         Instance::new(nodes.into_iter().map(node)).unwrap()
-    })
+    });
+    let crowd = lifelike::crowds(1..9).prop_map(|crowd| {
+        let weights = crowd.costs.into_iter().zip(crowd.demands).map(|(f, d)| weights(f, d));
+        Instance::new(crowd.points.into_iter().map(Point::from).zip(weights)).unwrap()
+    });
+    prop_oneof![grid, crowd]
 }
 
 /// Checks the radius against its definition and the Mettu-Plaxton radius, and the cost of every
@@ -109,7 +123,7 @@ fn assert_bounds(instance: &Instance<2>, invariant: Invariant, metric: impl Metr
             let demand: f64 = inside.map(|node| weights[node.index()].demand()).sum();
             demand * level.length() >= weights[site.index()].opening_cost()
         };
-        let base = (-20..20).map(Level::new).find(pays).unwrap();
+        let base = (-80..80).map(Level::new).find(pays).unwrap();
         assert_eq!(radius, base.shifted(invariant.shift()));
         assert!(Invariant::base_levels(weights.iter().copied()).contains(&base));
         assert!((exact..=stretch * exact).contains(&radius.length()));
@@ -125,11 +139,7 @@ fn assert_bounds(instance: &Instance<2>, invariant: Invariant, metric: impl Metr
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(9),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(lifelike::seeded(400))]
 
     #[test]
     fn balls_bound_the_radius_and_the_cost(instance in instances()) {

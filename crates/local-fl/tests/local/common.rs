@@ -4,21 +4,11 @@ use fl_core::{Invariant, Level, NodeId, Role, Scenario, SwitchCost, Weights};
 use geom::Point;
 use local_fl::{Activation, Conditions, Links, Points, Report, Rule, Simulator, Space};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 pub type Nodes = Vec<(Point<2>, Weights)>;
 
 pub const SEQUENTIAL: [Activation; 3] =
     [Activation::RoundRobin, Activation::Random, Activation::Adversarial];
-
-pub fn config(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(5),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    }
-}
 
 pub fn weights(opening_cost: f64, demand: f64) -> Weights {
     Weights::new(opening_cost, demand).unwrap()
@@ -36,15 +26,23 @@ pub fn scattered(count: usize, opening_cost: f64, seed: u64) -> Nodes {
     scenario.snapshot().into()
 }
 
-/// Nodes on grids of several scales, so that ties, coincident nodes and many radii occur. Some
-/// opening costs and demands are 0.
+/// Clusters with heavy-tailed weights, at any scale.
+pub fn crowds(count: std::ops::Range<usize>) -> impl Strategy<Value = Nodes> {
+    lifelike::crowds(count).prop_map(|crowd| {
+        let weights = crowd.costs.into_iter().zip(crowd.demands).map(|(f, d)| weights(f, d));
+        crowd.points.into_iter().map(Point::from).zip(weights).collect()
+    })
+}
+
+/// Crowds, and nodes on grids of several scales, so that ties, coincident nodes and many radii
+/// occur. On the grids, some opening costs and demands are 0.
 pub fn nodes(most: usize) -> impl Strategy<Value = Nodes> {
     let cost = prop::sample::select(&[0.0, 0.1, 1.0, 1.0, 1.0, 3.0, 3.0, 8.0, 8.0, 50.0][..]);
     let demand = prop::sample::select(&[0.0, 0.3, 1.0, 1.0, 1.0, 1.0, 2.0, 16.0][..]);
     let node = (-4..5i8, -4..5i8, -4..3, cost, demand).prop_map(|(x, y, scale, cost, demand)| {
         (Point::from([x, y].map(|at| f64::from(at) * 2f64.powi(scale))), weights(cost, demand))
     });
-    prop::collection::vec(node, 0..=most)
+    prop_oneof![2 => prop::collection::vec(node, 0..=most), 1 => crowds(1..most + 1)]
 }
 
 pub fn perfect(activation: Activation, seed: u64) -> Conditions {
@@ -201,14 +199,17 @@ impl Snapshot {
                 - prices.sum::<f64>()
         };
         for node in 0..count {
-            assert!(gain(&[node]) <= 1e-6, "flipping {node} gains {}", gain(&[node]));
+            assert!(gain(&[node]) <= 1e-8 * cost, "flipping {node} gains {}", gain(&[node]));
             let by_distance = |&a: &usize, &b: &usize| {
                 self.distances[node][a].total_cmp(&self.distances[node][b])
             };
             let servers = (0..count).filter(|&site| self.open[site] && !self.open[node]);
             let Some(nearest) = servers.clone().min_by(by_distance) else { continue };
             let mut tied = servers.filter(|server| by_distance(server, &nearest).is_eq());
-            assert!(tied.any(|server| gain(&[node, server]) <= 1e-6), "{node} should take over");
+            assert!(
+                tied.any(|server| gain(&[node, server]) <= 1e-8 * cost),
+                "{node} should take over"
+            );
         }
     }
 }

@@ -28,7 +28,7 @@ fn after<R: Rule>(
 }
 
 proptest! {
-    #![proptest_config(config(400))]
+    #![proptest_config(lifelike::seeded(400))]
 
     #[test]
     fn steady_ends_within_its_ratio_from_any_start(nodes in nodes(9), conditions in any_conditions(), price in prices()) {
@@ -37,7 +37,7 @@ proptest! {
         settle(&mut swarm);
         let snapshot = Snapshot::of(&swarm);
         snapshot.assert_steady(price);
-        prop_assert!(snapshot.cost() <= price.ratio() * snapshot.optimum() + 1e-6);
+        prop_assert!(snapshot.cost() <= price.ratio() * snapshot.optimum() * (1.0 + 1e-8));
     }
 
     #[test]
@@ -65,6 +65,16 @@ proptest! {
         for node in 0..nodes.len() {
             prop_assert!(snapshot.served_from(node, |site| snapshot.open[site]) <= range);
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(lifelike::seeded(24))]
+
+    #[test]
+    fn large_crowds_settle_within_their_patience(nodes in crowds(150..200), conditions in any_conditions(), price in prices()) {
+        after(Local::suited_to(&conditions), conditions, &nodes, &[]).assert_invariant();
+        after(LocalSteady::new(price), conditions, &nodes, &[]).assert_steady(price);
     }
 }
 

@@ -74,7 +74,7 @@ fn assert_sleep_changes_nothing<R: Rule>(
 }
 
 proptest! {
-    #![proptest_config(config(100))]
+    #![proptest_config(lifelike::seeded(100))]
 
     #[test]
     fn sleeping_nodes_would_have_done_nothing(seed: u64, script in disturbances(45, 60.0), conditions in any_conditions()) {

@@ -41,7 +41,7 @@ fn populated<R: Rule, S: Space<Place = usize>>(
 }
 
 proptest! {
-    #![proptest_config(config(100))]
+    #![proptest_config(lifelike::seeded(100))]
 
     #[test]
     fn distances_are_shortest_paths_and_exactly_symmetric(links in links()) {

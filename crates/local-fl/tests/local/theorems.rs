@@ -15,7 +15,7 @@ fn distinct_radii(snapshot: &Snapshot) -> u64 {
 }
 
 proptest! {
-    #![proptest_config(config(400))]
+    #![proptest_config(lifelike::seeded(400))]
 
     #[test]
     fn theorem_9_2_any_start_ends_within_17_of_the_optimum(nodes in nodes(9), conditions in any_conditions()) {
