@@ -1,7 +1,9 @@
 //! The opening cost that buys a given number of facilities.
 
 use crate::coarse::ROUGH_GAP;
-use crate::{Options, Problem, ProblemError, SiteRule, Stop, solve_until};
+use crate::solve::Draft;
+use crate::stop::Latch;
+use crate::{Options, Problem, ProblemError, SiteRule, Stop};
 
 /// The most opening costs that are tried.
 const MOST_TRIALS: usize = 24;
@@ -54,6 +56,7 @@ pub fn opening_cost_until(
     let mut problems: Vec<_> = problems.iter().filter(|p| p.clients() > 0).cloned().collect();
     let wanted = facilities as f64;
     let mut opening_cost = first_guess(&problems, facilities);
+    problems.iter().try_for_each(|problem| problem.distances.check_rule())?;
     if problems.is_empty() {
         return Ok(CostEstimate { opening_cost, stopped: false });
     }
@@ -61,11 +64,12 @@ pub fn opening_cost_until(
     if facilities >= 50 && problems.iter().any(|problem| problem.clients() > 2000) {
         options.target_gap = ROUGH_GAP;
     }
+    let latch = Latch::new(should_stop);
     let tolerance = (0.02 * wanted).max(0.499);
     let miss = |trial: &Trial| (trial.facilities - wanted).abs();
     let (mut cheap, mut dear, mut best) = (None::<Trial>, None::<Trial>, None::<Trial>);
     for _ in 0..MOST_TRIALS {
-        let Some(trial) = run(&mut problems, opening_cost, &options, &should_stop)? else {
+        let Some(trial) = run(&mut problems, opening_cost, &options, &|| latch.poll())? else {
             return Ok(CostEstimate { opening_cost, stopped: true });
         };
         if best.is_none_or(|best| miss(&trial) < miss(&best)) {
@@ -142,10 +146,11 @@ fn run(
             return Ok(None);
         }
         problem.set_opening_cost(opening_cost)?;
-        let solution = solve_until(problem, options, stop)?;
-        if solution.stopped {
+        let draft = Draft::new(problem, options, stop)?;
+        if stop() {
             return Ok(None);
         }
+        let solution = draft.finish()?;
         facilities += solution.facilities.len();
         service += solution.cost.service;
     }

@@ -25,6 +25,22 @@ pub enum ProblemError {
         /// The value given.
         distance: f64,
     },
+    /// A distance rule gave a value that is negative, NaN or too large.
+    #[error("the distance rule turns {length} into {distance}, which is not from 0 to 1e200")]
+    RuleValue {
+        /// The Euclidean distance.
+        length: f64,
+        /// What the rule made of it.
+        distance: f64,
+    },
+    /// A distance rule gave less for a longer distance.
+    #[error("the distance rule falls between {shorter} and {longer}, and must never fall")]
+    RuleFalls {
+        /// The Euclidean distance with the higher value.
+        shorter: f64,
+        /// The one with the lower value.
+        longer: f64,
+    },
     /// The problem has no such site.
     #[error("there is no site {0}")]
     UnknownSite(NodeId),

@@ -7,7 +7,7 @@ use ordered_float::OrderedFloat;
 use rayon::prelude::*;
 
 use crate::space::{Distances, Space};
-use crate::{SiteRule, Stop};
+use crate::{QUERIES_PER_POLL, SiteRule, Stop};
 
 /// Sites are in one tier if their opening costs are within about this power of 2.
 const TIER_BITS: f64 = 5.0;
@@ -16,9 +16,8 @@ const TIER_BITS: f64 = 5.0;
 ///
 /// A prohibitive opening cost makes a radius so large that finding it would take linear time. So
 /// cheap sites go first, and a dearer site is ruled out once its radius is seen to hold one of them
-/// with room to spare, as it could then never open. Once told to stop, this guesses the radius of a
-/// few sites and rules out the rest.
-pub(crate) fn radii(space: &Space, stop: Stop) -> Vec<f64> {
+/// with room to spare, as it could then never open. Returns `None` if told to stop.
+pub(crate) fn radii(space: &Space, stop: Stop) -> Option<Vec<f64>> {
     let mut radii = vec![f64::INFINITY; space.sites.len()];
     let mut cheaper: Vec<(NodeId, f64)> = Vec::new();
     for tier in tiers(space) {
@@ -35,13 +34,13 @@ pub(crate) fn radii(space: &Space, stop: Stop) -> Vec<f64> {
                 }
             }
         }
-        sites.par_chunks_mut(256).for_each(|run| replace_ceilings(space, run, stop));
+        sites.par_chunks_mut(256).try_for_each(|run| replace_ceilings(space, run, stop))?;
         for ((site, radius), node) in sites.into_iter().zip(nodes) {
             radii[site] = radius;
             cheaper.extend(radius.is_finite().then_some((node, radius)));
         }
     }
-    radii
+    Some(radii)
 }
 
 /// The sites by rising tier. A matrix has only one, as it takes quadratic time anyway.
@@ -58,14 +57,12 @@ fn tiers(space: &Space) -> impl Iterator<Item = Vec<usize>> {
 }
 
 /// Turns each `(site, ceiling)` of a run of neighbours into `(site, radius)`.
-fn replace_ceilings(space: &Space, run: &mut [(usize, f64)], stop: Stop) {
+fn replace_ceilings(space: &Space, run: &mut [(usize, f64)], stop: Stop) -> Option<()> {
     let mut search = RadiusSearch::default();
-    let (mut last, mut hurried) = (f64::INFINITY, false);
+    let mut last = f64::INFINITY;
     for (offset, (site, value)) in run.iter_mut().enumerate() {
-        hurried = hurried || (offset % 16 == 1 && stop());
-        if hurried {
-            *value = if offset % 8 == 0 { last } else { f64::INFINITY };
-            continue;
+        if offset.is_multiple_of(QUERIES_PER_POLL) && stop() {
+            return None;
         }
         // Fewer clients give a larger radius, so an answer beyond a limit is a safe next limit.
         let mut within = |limit: f64| radius_within(space, *site, limit, &mut search);
@@ -77,6 +74,7 @@ fn replace_ceilings(space: &Space, run: &mut [(usize, f64)], stop: Stop) {
         last = if last > *value { f64::INFINITY } else { last };
         *value = last;
     }
+    Some(())
 }
 
 /// The radius of `site` if only the clients closer than `limit` count.

@@ -22,10 +22,12 @@
 
 mod budget;
 mod coarse;
+mod descent;
 mod dive;
 mod error;
 mod exact;
 mod greedy;
+mod group;
 mod moves;
 mod prices;
 mod problem;
@@ -33,6 +35,7 @@ mod search;
 mod solution;
 mod solve;
 mod space;
+mod stop;
 mod table;
 
 pub use budget::{CostEstimate, opening_cost_for, opening_cost_until};
@@ -40,6 +43,4 @@ pub use error::ProblemError;
 pub use problem::{Problem, SiteRule};
 pub use solution::{Assignment, Method, Options, Solution};
 pub use solve::{evaluate, lower_bound, mettu_plaxton, solve, solve_until};
-
-/// Tells a long computation to wind up.
-type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
+use stop::{QUERIES_PER_POLL, Stop};

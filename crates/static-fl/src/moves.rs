@@ -169,14 +169,13 @@ impl<'a> LocalSearch<'a> {
         for &Link { cost, to } in &self.columns[site as usize] {
             let (facility, service) = self.served[to as usize];
             if cost < service.second {
-                let saving = service.open_saving(cost);
-                open_gain += saving;
+                open_gain += service.open_saving(cost);
                 if let Some(facility) = facility {
                     let overlap = &mut self.overlaps[facility as usize];
                     if *overlap == 0.0 {
                         self.overlapped.push(facility);
                     }
-                    *overlap += service.swap_saving(cost) - saving + service.close_loss();
+                    *overlap += service.relief(cost);
                 }
             }
         }

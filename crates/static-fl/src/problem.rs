@@ -59,11 +59,15 @@ impl TryFrom<StoredProblem> for Problem {
 impl Problem {
     /// Nodes in Euclidean space of 1, 2 or 3 dimensions. Takes O(n); no matrix is ever built.
     pub fn points<const D: usize>(instance: &Instance<D>) -> Self {
-        Self::measured_by(instance, Ruler::default())
+        Self::measured_by(instance, |_| Ruler::Euclidean)
     }
 
     /// Like [`points`](Self::points), but distinct nodes at a Euclidean distance x are `rule(x)`
-    /// apart. The rule must be finite, not negative and non-decreasing, as rounding is.
+    /// apart. The rule must give a number from 0 to 1e200 and never fall, as rounding does.
+    ///
+    /// If it breaks that contract, whatever solves or evaluates the problem returns an error. Every
+    /// value is checked for its range. A fall is looked for at several hundred lengths, so a narrow
+    /// one can go unseen, and then voids the bound.
     ///
     /// ```
     /// # use fl_core::{Instance, Weights};
@@ -78,15 +82,19 @@ impl Problem {
         instance: &Instance<D>,
         rule: impl Fn(f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self::measured_by(instance, Ruler::Rule(Arc::new(rule)))
+        Self::measured_by(instance, |points| Ruler::rule(rule, points))
     }
 
-    fn measured_by<const D: usize>(instance: &Instance<D>, ruler: Ruler) -> Self {
+    fn measured_by<const D: usize>(
+        instance: &Instance<D>,
+        ruler: impl FnOnce(&[Point<3>]) -> Ruler,
+    ) -> Self {
         const { assert!(D <= 3, "points have at most 3 dimensions") };
         let pad = |point: &Point<D>| {
             Point::from([0, 1, 2].map(|axis| if axis < D { point[axis] } else { 0.0 }))
         };
-        let points = instance.points().iter().map(pad).collect();
+        let points: Arc<[_]> = instance.points().iter().map(pad).collect();
+        let ruler = ruler(&points);
         Self::of_nodes(instance.weights(), Distances::Points(Cloud { points, ruler }))
     }
 

@@ -24,6 +24,12 @@ pub(crate) struct Outcome {
     pub bound: f64,
 }
 
+impl Default for Outcome {
+    fn default() -> Self {
+        Self { open: Vec::new(), cost: f64::INFINITY, bound: 0.0 }
+    }
+}
+
 impl Outcome {
     pub fn within(&self, gap: f64) -> bool {
         self.cost <= self.bound * (1.0 + gap)
@@ -48,9 +54,9 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Starts from Mettu-Plaxton, whose sites are all there is if told to stop.
+    /// Starts from Mettu-Plaxton, whose sites, or none, are all there is if told to stop.
     pub fn new(space: &'a Space, stop: Stop<'a>) -> Result<Self, Vec<u32>> {
-        let radii = greedy::radii(space, stop);
+        let radii = greedy::radii(space, stop).ok_or(Vec::new())?;
         let open = || greedy::mettu_plaxton(space, &radii);
         let (open, priced) = rayon::join(open, || Table::new(space, &radii, stop));
         let Some((table, prices)) = priced else { return Err(open) };
@@ -65,6 +71,9 @@ impl<'a> Search<'a> {
         for round in 0..MOST_ROUNDS {
             let before = self.best.cost - self.best.bound;
             self.prices.ascend(&self.table, if round < 2 { 16 } else { 30 }, STIFFNESS, self.stop);
+            if round > 0 && (self.stop)() {
+                return;
+            }
             let bound = self.prices.bound(&self.table, self.stop);
             self.best.bound = self.best.bound.max(bound.value);
             let done = |search: &Self| search.best.within(gap) || (search.stop)();

@@ -1,11 +1,11 @@
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
 use fl_core::{Cost, Instance, NodeId};
 use ordered_float::OrderedFloat;
 
+use crate::descent::descend;
 use crate::exact::{self, TOLERANCE};
 use crate::search::{Outcome, Search};
 use crate::space::Space;
+use crate::stop::Latch;
 use crate::{Method, Options, Problem, ProblemError, SiteRule, Solution, Stop, coarse, greedy};
 
 /// The target of a search that is run only for its bound.
@@ -20,22 +20,17 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, ProblemEr
 
 /// Like [`solve`], but returns the best solution and bound so far once `should_stop` says so.
 ///
-/// It is asked often, from several threads. What cannot be skipped is to index the problem, pick
-/// a first solution and assign the clients: O(n log n) for points.
+/// It is asked often, from several threads. What cannot be skipped is to index the problem, open
+/// and close sites until neither gains, and assign the clients. That typically takes O(n log n)
+/// for points and networks, and a few sweeps of a matrix.
 pub fn solve_until(
     problem: &Problem,
     options: &Options,
     should_stop: impl Fn() -> bool + Sync,
 ) -> Result<Solution, ProblemError> {
-    let stopped = AtomicBool::new(false);
-    let stop = || {
-        if !stopped.load(Relaxed) && should_stop() {
-            stopped.store(true, Relaxed);
-        }
-        stopped.load(Relaxed)
-    };
-    let solution = solve_with(problem, options, &stop)?;
-    Ok(Solution { stopped: stopped.into_inner() && !solution.is_optimal(), ..solution })
+    let latch = Latch::new(should_stop);
+    let solution = Draft::new(problem, options, &|| latch.poll())?.finish()?;
+    Ok(Solution { stopped: latch.has_stopped() && !solution.is_optimal(), ..solution })
 }
 
 /// The facilities that the greedy rule of Mettu and Plaxton opens, in rising order: by rising
@@ -60,7 +55,7 @@ pub fn evaluate(problem: &Problem, facilities: &[NodeId]) -> Result<Solution, Pr
     if let Some(&site) = facilities.iter().find(|site| site.index() >= problem.sites()) {
         return Err(ProblemError::UnknownSite(site));
     }
-    let solution = describe(problem, facilities.to_vec(), 0.0);
+    let solution = describe(problem, facilities.to_vec(), 0.0)?;
     let mut clients = solution.assignment.iter().zip(&problem.demands);
     match clients.position(|(served, &demand)| served.is_none() && demand > 0.0) {
         Some(client) => Err(ProblemError::Unreachable(NodeId(client as u32))),
@@ -73,35 +68,63 @@ fn greedy_facilities(problem: &Problem) -> Vec<NodeId> {
     if space.clients.is_empty() {
         return without_demand(problem);
     }
-    space.nodes(&greedy::mettu_plaxton(&space, &greedy::radii(&space, &|| false)))
+    let radii = greedy::radii(&space, &|| false).expect("there is no stop");
+    space.nodes(&greedy::mettu_plaxton(&space, &radii))
 }
 
-fn solve_with(problem: &Problem, options: &Options, stop: Stop) -> Result<Solution, ProblemError> {
-    let space = Space::new(problem);
-    if space.sites.is_empty() && problem.clients() > 0 {
-        return Err(ProblemError::NoSite);
+/// The work that a stop can cut short, as far as it got.
+pub(crate) struct Draft<'a> {
+    space: Space<'a>,
+    outcome: Outcome,
+    /// Whether the sites are those of Mettu and Plaxton, which are left as they are.
+    is_greedy: bool,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(problem: &'a Problem, options: &Options, stop: Stop) -> Result<Self, ProblemError> {
+        let stop = &|| stop() || problem.distances.check_rule().is_err();
+        let space = Space::new(problem);
+        if space.sites.is_empty() && problem.clients() > 0 {
+            return Err(ProblemError::NoSite);
+        }
+        check_reachable(&space)?;
+        let (mut outcome, mut is_greedy) = (Outcome::default(), false);
+        if space.clients.is_empty() {
+            return Ok(Self { space, outcome, is_greedy });
+        }
+        if options.method != Method::MettuPlaxton {
+            outcome = search(&space, options, stop);
+        } else if let Some(radii) = greedy::radii(&space, stop) {
+            (outcome.open, is_greedy) = (greedy::mettu_plaxton(&space, &radii), true);
+            if options.bound && !stop() {
+                let quick = Options { target_gap: QUICK_GAP, ..*options };
+                outcome.bound = search(&space, &quick, stop).bound;
+            }
+        }
+        problem.distances.check_rule()?;
+        Ok(Self { space, outcome, is_greedy })
     }
-    if space.clients.is_empty() {
-        return Ok(describe(problem, without_demand(problem), f64::INFINITY));
+
+    /// Makes the last openings and closings, and assigns the clients.
+    pub fn finish(self) -> Result<Solution, ProblemError> {
+        let Self { space, outcome, is_greedy } = self;
+        let problem = space.problem;
+        if space.clients.is_empty() {
+            return describe(problem, without_demand(problem), f64::INFINITY);
+        }
+        let is_final = is_greedy || outcome.within(TOLERANCE);
+        let open = if is_final { outcome.open } else { descend(&space, &outcome.open) };
+        let forced = || problem.sites_under(SiteRule::Forced);
+        let forced_cost: f64 = forced().map(|site| problem.opening_costs[site.index()]).sum();
+        let bound = outcome.bound + forced_cost;
+        let solution =
+            describe(problem, space.nodes(&open).into_iter().chain(forced()).collect(), bound)?;
+        let needed = needed(problem, &solution);
+        if is_greedy || needed == solution.facilities {
+            return Ok(solution);
+        }
+        describe(problem, needed, bound)
     }
-    check_reachable(&space)?;
-    let (open, bound) = if options.method == Method::MettuPlaxton {
-        let open = greedy::mettu_plaxton(&space, &greedy::radii(&space, stop));
-        let quick = Options { target_gap: QUICK_GAP, ..*options };
-        (open, if options.bound && !stop() { search(&space, &quick, stop).bound } else { 0.0 })
-    } else {
-        let outcome = search(&space, options, stop);
-        (outcome.open, outcome.bound)
-    };
-    let forced = || problem.sites_under(SiteRule::Forced);
-    let bound = bound + forced().map(|site| problem.opening_costs[site.index()]).sum::<f64>();
-    let solution =
-        describe(problem, space.nodes(&open).into_iter().chain(forced()).collect(), bound);
-    if options.method == Method::MettuPlaxton {
-        return Ok(solution);
-    }
-    let needed = needed(problem, &solution);
-    Ok(if needed == solution.facilities { solution } else { describe(problem, needed, bound) })
 }
 
 /// The facilities that are forced or serve some demand. A search opens all sites that are free.
@@ -119,11 +142,12 @@ fn search(space: &Space, options: &Options, stop: Stop) -> Outcome {
     let exact = options.method == Method::Exact;
     let sketched = match coarse::search(space, options, stop) {
         Some(outcome) if !exact || stop() => return outcome,
+        None if stop() => return Outcome::default(),
         sketched => sketched,
     };
     let mut search = match Search::new(space, stop) {
         Ok(search) => search,
-        Err(open) => return sketched.unwrap_or(Outcome { open, cost: f64::INFINITY, bound: 0.0 }),
+        Err(open) => return sketched.unwrap_or(Outcome { open, ..Outcome::default() }),
     };
     sketched.into_iter().for_each(|outcome| search.best.merge(outcome));
     search.run(options);
@@ -155,11 +179,16 @@ fn without_demand(problem: &Problem) -> Vec<NodeId> {
 }
 
 /// Assigns the clients and adds up the cost, from the problem as it was given.
-fn describe(problem: &Problem, mut facilities: Vec<NodeId>, bound: f64) -> Solution {
+fn describe(
+    problem: &Problem,
+    mut facilities: Vec<NodeId>,
+    bound: f64,
+) -> Result<Solution, ProblemError> {
     facilities.sort_unstable();
     facilities.dedup();
     let clients: Vec<_> = (0..problem.clients() as u32).map(NodeId).collect();
     let assignment = problem.distances.assign(&facilities, &clients);
+    problem.distances.check_rule()?;
     let mut cost = Cost::default();
     facilities.iter().for_each(|site| cost.opening += problem.opening_costs[site.index()]);
     for (served, demand) in assignment.iter().zip(&problem.demands) {
@@ -167,5 +196,5 @@ fn describe(problem: &Problem, mut facilities: Vec<NodeId>, bound: f64) -> Solut
     }
     let closed = cost.total() <= bound * (1.0 + TOLERANCE);
     let lower_bound = if closed { cost.total() } else { bound };
-    Solution { facilities, assignment, cost, lower_bound, stopped: false }
+    Ok(Solution { facilities, assignment, cost, lower_bound, stopped: false })
 }

@@ -6,8 +6,8 @@
 
 use rayon::prelude::*;
 
-use crate::Stop;
-use crate::space::Space;
+use crate::space::{Lookup, Space};
+use crate::{QUERIES_PER_POLL, Stop};
 
 /// A first cap, in units of the client's first price.
 const HEADROOM: f64 = 1.5;
@@ -81,7 +81,7 @@ impl Table {
     /// larger of radius and distance. Returns `None` if told to stop.
     pub fn new(space: &Space, radii: &[f64], stop: Stop) -> Option<(Self, Vec<f64>)> {
         let priced_row = |found: &mut Vec<Link>, client: usize| {
-            if client.is_multiple_of(64) && stop() {
+            if client.is_multiple_of(QUERIES_PER_POLL) && stop() {
                 return None;
             }
             let mut price = f64::INFINITY;
@@ -236,5 +236,24 @@ fn list_sites(
     found.sort_unstable_by_key(by_distance);
     let demand = space.demands[client];
     let links = found.iter().map(|link| Link { cost: demand * link.cost, to: link.to }).collect();
-    Row { links, cap: (demand * limit).min(f64::MAX), firm: nearest_free <= limit }
+    let firm = nearest_free <= limit;
+    if !firm && matches!(space.lookup, Lookup::Matrix(_)) {
+        limit = limit.max(next_limit(space, client, limit));
+    }
+    Row { links, cap: (demand * limit).min(f64::MAX), firm }
+}
+
+/// The highest useful limit that lists no more sites than `limit` does.
+///
+/// The entries of a matrix can leap, as where a huge one stands for "no way". A cap short of the
+/// leap makes going without a site look cheap. One far above the cost of opening a site for this
+/// client alone would never be paid, and only swamp the other terms.
+fn next_limit(space: &Space, client: usize, limit: f64) -> f64 {
+    let mut next = f64::INFINITY;
+    space.sites_near(client, next, |site, distance| {
+        let alone = distance + space.opening_costs[site as usize] / space.demands[client];
+        next = next.min(if distance < limit { HEADROOM * alone } else { distance });
+        next
+    });
+    next
 }

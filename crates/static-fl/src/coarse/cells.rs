@@ -1,12 +1,10 @@
 //! Groups clients into cells that are small beside the area that a facility serves.
-//!
-//! The *bulk* of a group is its demand times its radius. In the plane the clients of one facility
-//! have a bulk of about 4 opening costs, so bulk over opening cost measures size at any density.
 
 use std::ops::Range;
 
-use geom::{Aabb, Point, Vector};
+use geom::{Aabb, Point};
 
+use crate::group::{Client, Group};
 use crate::space::{Places, Space};
 
 /// The bulk, in opening costs, of the clients of one facility.
@@ -14,33 +12,8 @@ const CATCHMENT_BULK: f64 = 4.0;
 /// A cell has at most this many times the bulk of one of its grains.
 const GRAINS_BULK: f64 = 60.0;
 
-/// Clients as seen from afar.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Group {
-    /// The mean position, weighted by demand.
-    pub centre: Point<3>,
-    pub demand: f64,
-    /// No member is farther from the centre.
-    pub radius: f64,
-}
-
-type Client = (Point<3>, f64);
 /// A position and an opening cost.
 type Site = (Point<3>, f64);
-
-impl Group {
-    fn of(clients: &[Client]) -> Self {
-        let (origin, demand) = (clients[0].0, clients.iter().map(|client| client.1).sum());
-        let shift: Vector<3> = clients.iter().map(|(at, own)| (at - origin) * (own / demand)).sum();
-        let centre = origin + shift;
-        let squares = clients.iter().map(|(at, _)| (at - centre).norm_squared());
-        Self { centre, demand, radius: squares.fold(0.0, f64::max).sqrt() }
-    }
-
-    fn bulk(&self) -> f64 {
-        self.demand * self.radius
-    }
-}
 
 /// Groups of clients, each about as large as one facility's.
 pub(super) struct Catchments {

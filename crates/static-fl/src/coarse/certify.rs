@@ -12,9 +12,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use geom::{NeighbourIndex, Point, Vector};
 use rayon::prelude::*;
 
-use super::cells::{Cells, Group};
+use super::cells::Cells;
 use super::floor::Floor;
 use crate::Stop;
+use crate::group::{Group, Offer};
 use crate::prices::positive;
 use crate::space::{Places, Space};
 
@@ -24,16 +25,6 @@ pub(super) struct Tariff {
     pub at_centre: f64,
     /// No longer than 1.
     pub gradient: Vector<3>,
-}
-
-/// What a group offers a site at most.
-#[derive(Clone, Copy)]
-struct Offer {
-    demand: f64,
-    /// The mean of price less distance over the members.
-    mean: f64,
-    /// How far from the mean a member can be.
-    range: f64,
 }
 
 impl Offer {
@@ -49,12 +40,6 @@ impl Offer {
         let away = (group.centre - site).try_normalize(0.0).unwrap_or(tariff.gradient);
         let range = (away - tariff.gradient).norm() * group.radius;
         Self { range, ..Self::flat(site, group, price) }
-    }
-
-    #[inline]
-    fn value(&self) -> f64 {
-        let ends = positive(self.mean - self.range) + positive(self.mean + self.range);
-        0.5 * self.demand * ends
     }
 }
 
@@ -175,5 +160,49 @@ impl<'a> Market<'a> {
             bound -= positive(offered - space.opening_costs[site as usize]);
         }
         Some((bound, site_cuts))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::group::Client;
+
+    #[test]
+    fn no_site_is_offered_more_than_the_check_allows_for() {
+        for seed in 0..200 {
+            let random = &mut rand_pcg::Pcg64::seed_from_u64(seed);
+            let crowd = lifelike::Crowd::<3>::draw(seed, 48);
+            let points = crowd.points.iter().map(|&point| Point::from(point));
+            let mut clients: Vec<Client> = points.zip(crowd.demands).collect();
+            clients.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
+            let (mut cells, mut tariffs) = (Cells::default(), Vec::new());
+            for (number, members) in clients.chunks(8).enumerate() {
+                let cell = Group::of(members);
+                cells.cells.push((cell, 2 * number..2 * number + 2));
+                cells.grains.extend(members.chunks(4).map(Group::of));
+                let tilt = Vector::from([(); 3].map(|()| random.random_range(-0.57..0.57)));
+                let at_centre = cell.radius.max(crowd.length) * random.random_range(0.0..2.0);
+                tariffs.push(Tariff { at_centre, gradient: tilt * (seed % 2) as f64 });
+            }
+            let market = Market::new(&cells, Floor { slope: 1.0, dip: 0.0 }, tariffs.clone());
+            let one_by_one = |site: &Point<3>, cut: f64| -> f64 {
+                let offer = |(client, (at, demand)): (usize, &Client)| {
+                    let (tariff, (cell, _)) = (tariffs[client / 8], &cells.cells[client / 8]);
+                    let price = tariff.at_centre + tariff.gradient.dot(&(at - cell.centre));
+                    demand * positive(price - cut - geom::distance(at, site))
+                };
+                clients.iter().enumerate().map(offer).sum()
+            };
+            for (site, _) in &clients {
+                let (truth, found) = (one_by_one(site, 0.0), &mut Offers::default());
+                assert!(market.offered(site, found) >= truth * (1.0 - 1e-6), "seed {seed}");
+                let opening_cost = truth * random.random_range(0.1..1.0);
+                let cut = market.cut_for(site, opening_cost, found).unwrap_or(0.0);
+                assert!(one_by_one(site, cut) <= opening_cost * (1.0 + 1e-6), "seed {seed}");
+            }
+        }
     }
 }

@@ -55,12 +55,14 @@ pub(crate) fn search(space: &Space, options: &Options, stop: Stop) -> Option<Out
     if catchments.pairs <= affordable.max(crowded * space.clients.len()) {
         return None;
     }
-    let best = Outcome { open: Vec::new(), cost: f64::INFINITY, bound: 0.0 };
+    let best = Outcome::default();
     let mut sketcher = Sketcher { space, places, options, stop, best, overpaid: Vec::new() };
-    for level in &LEVELS[usize::from(!rough)..] {
-        let links = sketcher.run(&catchments.cells(level.cells), level.spacing);
+    for level in LEVELS[usize::from(!rough)..].iter().take_while(|_| !stop()) {
+        let Some(links) = sketcher.run(&catchments.cells(level.cells), level.spacing) else {
+            break;
+        };
         let enough = level.enough.max(options.target_gap);
-        if !options.bound || sketcher.best.within(enough) || links > MOST_LINKS || stop() {
+        if !options.bound || sketcher.best.within(enough) || links > MOST_LINKS {
             break;
         }
     }
@@ -78,10 +80,10 @@ struct Sketcher<'a> {
 }
 
 impl Sketcher<'_> {
-    /// Searches one sketch, and returns the size of its table.
-    fn run(&mut self, cells: &Cells, spacing: f64) -> usize {
+    /// Searches one sketch, and returns the size of its table, or `None` if told to stop early.
+    fn run(&mut self, cells: &Cells, spacing: f64) -> Option<usize> {
         let Self { space, places, stop, .. } = *self;
-        let sites = self.thin(cells, spacing);
+        let sites = self.thin(cells, spacing)?;
         let problem = sketch(space, places, &sites, cells);
         let small = Space::new(&problem);
         let options =
@@ -104,17 +106,19 @@ impl Sketcher<'_> {
         if self.options.bound && !stop() {
             self.certify(cells, tariffs(&small, &found, &prices, cells), &open);
         }
-        links
+        Some(links)
     }
 
     /// The sites of a sketch, in rising order: the most attractive ones that are `spacing` radii
-    /// apart, and those that earlier sketches showed to matter.
-    fn thin(&self, cells: &Cells, spacing: f64) -> Vec<u32> {
+    /// apart, and those that earlier sketches showed to matter. Returns `None` if told to stop.
+    fn thin(&self, cells: &Cells, spacing: f64) -> Option<Vec<u32>> {
+        if (self.stop)() {
+            return None;
+        }
         let everywhere: Vec<u32> = (0..self.space.sites.len() as u32).collect();
         let problem = sketch(self.space, self.places, &everywhere, cells);
         let all = Space::new(&problem);
-        let radii = greedy::radii(&all, self.stop);
-        let spacing = if (self.stop)() { 2.0 } else { spacing };
+        let radii = greedy::radii(&all, self.stop)?;
         let mut sites: Vec<_> =
             all.nodes(&greedy::spaced_sites(&all, &radii, spacing)).iter().map(|id| id.0).collect();
         let mut clearances = vec![0.0; everywhere.len()];
@@ -129,7 +133,7 @@ impl Sketcher<'_> {
         sites.extend(&self.best.open);
         sites.sort_unstable();
         sites.dedup();
-        sites
+        Some(sites)
     }
 
     fn certify(&mut self, cells: &Cells, tariffs: Vec<Tariff>, open: &[u32]) {

@@ -4,7 +4,7 @@ use fl_core::NodeId;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::check_distance;
+use super::{NearestTwo, check_distance, rank};
 use crate::{Assignment, ProblemError};
 
 /// The most nodes for which all triangles are checked.
@@ -63,6 +63,17 @@ impl Matrix {
             let offer = |&facility| Assignment { facility, distance: self.get(client, facility) };
             let offers = facilities.iter().map(offer).filter(|offer| offer.distance.is_finite());
             offers.min_by(|a, b| a.distance.total_cmp(&b.distance))
+        };
+        clients.iter().map(nearest).collect()
+    }
+
+    pub fn nearest_two(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<NearestTwo> {
+        let nearest = |&client: &NodeId| {
+            let mut best = [None; 2];
+            for &facility in facilities {
+                rank(&mut best, facility, self.get(client, facility));
+            }
+            best
         };
         clients.iter().map(nearest).collect()
     }

@@ -3,6 +3,7 @@
 mod matrix;
 mod network;
 mod points;
+mod ruler;
 
 use std::sync::Arc;
 
@@ -10,7 +11,8 @@ use fl_core::NodeId;
 pub(crate) use matrix::Matrix;
 pub(crate) use network::Network;
 use petgraph::Direction::{Incoming, Outgoing};
-pub(crate) use points::{Cloud, Places, Ruler};
+pub(crate) use points::{Cloud, Places};
+pub(crate) use ruler::Ruler;
 use serde::{Deserialize, Serialize};
 
 use crate::{Assignment, Problem, ProblemError, SiteRule};
@@ -49,6 +51,35 @@ impl Distances {
             Self::Network(network) => network.assign(facilities, clients),
         }
     }
+
+    /// Like [`assign`](Self::assign), with the second nearest as well. Ties may fall otherwise.
+    pub fn nearest_two(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<NearestTwo> {
+        match self {
+            Self::Points(cloud) => cloud.nearest_two(facilities, clients),
+            Self::Matrix(matrix) => matrix.nearest_two(facilities, clients),
+            Self::Network(network) => network.nearest_two(facilities, clients),
+        }
+    }
+
+    /// The breach of its contract that a distance rule has shown so far, if any.
+    pub fn check_rule(&self) -> Result<(), ProblemError> {
+        if let Self::Points(cloud) = self { cloud.ruler.check() } else { Ok(()) }
+    }
+}
+
+/// A client's nearest facility, and the next.
+pub(crate) type NearestTwo = [Option<Assignment>; 2];
+
+/// Enters a facility among the `best`, and returns the distance that the next one must beat.
+fn rank(best: &mut NearestTwo, facility: NodeId, distance: f64) -> f64 {
+    let to_beat = |held: Option<Assignment>| held.map_or(f64::INFINITY, |held| held.distance);
+    let new = Some(Assignment { facility, distance });
+    if distance < to_beat(best[0]) {
+        *best = [new, best[0]];
+    } else if distance < to_beat(best[1]) {
+        best[1] = new;
+    }
+    to_beat(best[1])
 }
 
 fn check_distance(from: usize, to: usize, distance: f64) -> Result<(), ProblemError> {
@@ -67,10 +98,10 @@ pub(crate) struct Space<'a> {
     pub opening_costs: Vec<f64>,
     pub clients: Vec<NodeId>,
     pub demands: Vec<f64>,
-    lookup: Lookup<'a>,
+    pub lookup: Lookup<'a>,
 }
 
-enum Lookup<'a> {
+pub(crate) enum Lookup<'a> {
     Points(Box<Places<'a>>),
     Matrix(&'a Matrix),
     /// With the number of each node as a site and as a client.

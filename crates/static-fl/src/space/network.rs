@@ -11,8 +11,11 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::check_distance;
+use super::{NearestTwo, check_distance, rank};
 use crate::{Assignment, ProblemError};
+
+/// So few nodes are near each other in any breadth-first order.
+const COMPACT_ENOUGH: usize = 16;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Network {
@@ -49,14 +52,17 @@ impl Network {
     /// only if `improves(node, distance)`, and ends when `settle(node, distance)` returns false.
     fn explore(
         &self,
-        start: NodeId,
+        starts: impl IntoIterator<Item = NodeId>,
         direction: Direction,
         mut improves: impl FnMut(usize, f64) -> bool,
         mut settle: impl FnMut(usize, f64) -> bool,
     ) {
         let mut reached = FxHashMap::default();
-        let mut frontier = BinaryHeap::from([Reverse((OrderedFloat(0.0), start.0))]);
-        reached.insert(start.0, 0.0);
+        let mut frontier = BinaryHeap::new();
+        for start in starts {
+            frontier.push(Reverse((OrderedFloat(0.0), start.0)));
+            reached.insert(start.0, 0.0);
+        }
         while let Some(Reverse((OrderedFloat(distance), node))) = frontier.pop() {
             if distance > reached[&node] {
                 continue;
@@ -93,29 +99,74 @@ impl Network {
             }
             inside
         };
-        self.explore(node, direction, |_, _| true, settle);
+        self.explore([node], direction, |_, _| true, settle);
     }
 
-    /// Moves to `facility` the nodes that are nearer to it than to their own.
-    fn attract(&self, facility: NodeId, assignment: &mut [Option<Assignment>]) {
+    /// The nodes that are nearer to one of `sites` than `nearest(node)`, which is their distance
+    /// from some facilities, and how near.
+    pub fn attracted(
+        &self,
+        sites: impl IntoIterator<Item = NodeId>,
+        nearest: impl Fn(usize) -> f64,
+    ) -> Vec<(u32, f64)> {
         let mut won = Vec::new();
-        let improves = |node: usize, new| assignment[node].is_none_or(|old| new < old.distance);
-        self.explore(facility, Incoming, improves, |node, distance| {
-            won.push((node, distance));
+        let improves = |node: usize, distance| distance < nearest(node);
+        self.explore(sites, Incoming, improves, |node, distance| {
+            won.extend(improves(node, distance).then_some((node as u32, distance)));
             true
         });
-        for (node, distance) in won {
-            assignment[node] = Some(Assignment { facility, distance });
+        won
+    }
+
+    /// Moves to `facility` its own node, and those that are nearer to it than to their own.
+    fn attract(&self, facility: NodeId, assignment: &mut [Option<Assignment>]) {
+        let nearest = |node: usize| assignment[node].map_or(f64::INFINITY, |old| old.distance);
+        for (node, distance) in self.attracted([facility], nearest) {
+            assignment[node as usize] = Some(Assignment { facility, distance });
         }
+        assignment[facility.index()] = Some(Assignment { facility, distance: 0.0 });
     }
 
     pub fn assign(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<Option<Assignment>> {
         let mut assignment = vec![None; self.graph.node_count()];
-        // In a scrambled order a node changes hands O(log n) times; along a path it could be O(n).
-        let mut scrambled = facilities.to_vec();
-        scrambled.sort_unstable_by_key(|facility| facility.0.wrapping_mul(0x9E37_79B9));
-        scrambled.into_iter().for_each(|facility| self.attract(facility, &mut assignment));
+        scrambled(facilities).for_each(|facility| self.attract(facility, &mut assignment));
         clients.iter().map(|client| assignment[client.index()]).collect()
+    }
+
+    pub fn nearest_two(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<NearestTwo> {
+        let mut best = vec![[None; 2]; self.graph.node_count()];
+        let mut second = vec![f64::INFINITY; best.len()];
+        for facility in scrambled(facilities) {
+            for (node, distance) in self.attracted([facility], |node| second[node]) {
+                second[node as usize] = rank(&mut best[node as usize], facility, distance);
+            }
+        }
+        clients.iter().map(|client| best[client.index()]).collect()
+    }
+
+    /// All nodes, halved again and again by breadth-first search, so that runs of them are compact.
+    pub fn bisection_order(&self) -> Vec<NodeIndex> {
+        let mut nodes: Vec<_> = self.graph.node_indices().collect();
+        let mut unseen = vec![false; nodes.len()];
+        let mut parts = vec![nodes.as_mut_slice()];
+        while let Some(part) = parts.pop() {
+            part.iter().for_each(|node| unseen[node.index()] = true);
+            let mut see = |node: &NodeIndex| std::mem::take(&mut unseen[node.index()]);
+            let (mut order, mut next) = (Vec::with_capacity(part.len()), 0);
+            // The last node of the search before is at an edge of the part.
+            for start in part.iter().rev() {
+                order.extend(see(start).then_some(*start));
+                while let Some(&node) = order.get(next) {
+                    order.extend(self.graph.neighbors_undirected(node).filter(&mut see));
+                    next += 1;
+                }
+            }
+            part.copy_from_slice(&order);
+            if part.len() > COMPACT_ENOUGH {
+                parts.extend(<[_; 2]>::from(part.split_at_mut(order.len() / 2)));
+            }
+        }
+        nodes
     }
 
     pub fn spread(&self, order: impl Iterator<Item = (u32, NodeId, f64)>) -> Vec<u32> {
@@ -129,4 +180,11 @@ impl Network {
         }
         kept
     }
+}
+
+/// In a scrambled order a node changes hands O(log n) times; along a path it could be O(n).
+fn scrambled(facilities: &[NodeId]) -> impl Iterator<Item = NodeId> {
+    let mut scrambled = facilities.to_vec();
+    scrambled.sort_unstable_by_key(|facility| facility.0.wrapping_mul(0x9E37_79B9));
+    scrambled.into_iter()
 }

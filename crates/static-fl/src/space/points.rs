@@ -1,63 +1,16 @@
 //! Distances between points, found by neighbour search.
 
-use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use fl_core::NodeId;
-use geom::{Aabb, Euclidean, Metric, NeighbourIndex, Point};
+use geom::{Aabb, Metric, NeighbourIndex, Point};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::numbering;
+use super::ruler::{Index, Ruler};
+use super::{NearestTwo, numbering, rank};
 use crate::{Assignment, ProblemError};
-
-/// Turns a Euclidean distance into the problem's own.
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Ruler {
-    #[default]
-    Euclidean,
-    /// It never falls, which is all that neighbour search needs of a metric.
-    #[serde(skip)]
-    Rule(Arc<dyn Fn(f64) -> f64 + Send + Sync>),
-}
-
-impl Ruler {
-    #[inline]
-    pub fn apply(&self, euclidean: f64) -> f64 {
-        match self {
-            Self::Euclidean => euclidean,
-            Self::Rule(rule) => rule(euclidean),
-        }
-    }
-
-    /// Whether two nodes at one point are apart all the same, as in TSPLIB's GEO.
-    fn parts_twins(&self) -> bool {
-        self.apply(0.0) > 0.0
-    }
-
-    pub fn index<T: Copy>(&self, items: impl Iterator<Item = (Point<3>, T)>) -> Index<T> {
-        let mut index = NeighbourIndex::with_metric(self.clone());
-        index.insert_all(items);
-        index
-    }
-}
-
-impl Metric for Ruler {
-    #[inline]
-    fn length<const D: usize>(&self, gaps: [f64; D]) -> f64 {
-        self.apply(Euclidean.length(gaps))
-    }
-}
-
-impl fmt::Debug for Ruler {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(if matches!(self, Self::Euclidean) { "Euclidean" } else { "Rule" })
-    }
-}
-
-type Index<T> = NeighbourIndex<T, 3, Ruler>;
 
 /// The position of each node.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -87,6 +40,24 @@ impl Cloud {
             } else {
                 Assignment { facility, distance }
             })
+        };
+        clients.par_iter().with_min_len(2048).map(nearest).collect()
+    }
+
+    pub fn nearest_two(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<NearestTwo> {
+        let open = self.ruler.index(facilities.iter().map(|&id| (self.points[id.index()], id)));
+        let parts_twins = self.ruler.parts_twins();
+        let nearest = |&client: &NodeId| {
+            let (mut best, mut limit) = ([None; 2], f64::INFINITY);
+            let is_own = parts_twins && facilities.binary_search(&client).is_ok();
+            best[0] = is_own.then_some(Assignment { facility: client, distance: 0.0 });
+            open.closer_than(&self.points[client.index()], limit, |facility, distance| {
+                if !(is_own && facility == client) {
+                    limit = rank(&mut best, facility, distance);
+                }
+                limit
+            });
+            best
         };
         clients.par_iter().with_min_len(2048).map(nearest).collect()
     }
@@ -183,6 +154,14 @@ impl<'a> Places<'a> {
         let (site_index, client_index) = Default::default();
         let alike = sites == clients;
         Self { ruler: &cloud.ruler, sites, clients, own_site, alike, site_index, client_index }
+    }
+
+    #[inline]
+    pub fn distance(&self, client: usize, site: u32) -> f64 {
+        if self.own_site.get(client) == Some(&Some(site)) {
+            return 0.0;
+        }
+        self.ruler.distance(&self.clients[client], &self.sites[site as usize])
     }
 
     pub fn site_index(&self) -> &Index<u32> {

@@ -4,7 +4,7 @@ use fl_core::{Instance, Motion, NodeId, Scenario};
 use proptest::prelude::*;
 use static_fl::{Options, Problem, lower_bound, mettu_plaxton, solve};
 
-use crate::oracle::{Plain, close, config, instance, weights};
+use crate::oracle::{Plain, close, instance, weights};
 
 /// The rule as it is printed, in quadratic time.
 fn by_the_book(instance: &Instance<2>) -> Vec<NodeId> {
@@ -93,7 +93,7 @@ fn the_quick_bound_and_the_search_are_tight() {
 }
 
 proptest! {
-    #![proptest_config(config(300))]
+    #![proptest_config(lifelike::seeded(400))]
 
     #[test]
     fn mettu_plaxton_is_within_three_times_the_optimum(instance in instance::<2>(10)) {

@@ -2,7 +2,9 @@
 
 use fl_core::{Instance, InstanceError, NodeId};
 use petgraph::graph::UnGraph;
-use static_fl::{Options, Problem, ProblemError, SiteRule, evaluate, solve};
+use static_fl::{
+    Method, Options, Problem, ProblemError, SiteRule, evaluate, opening_cost_for, solve,
+};
 
 use crate::oracle::weights;
 
@@ -36,6 +38,32 @@ fn bad_numbers_and_shapes_are_refused() {
         for error in [matrix.unwrap_err(), islands(bad, 1.0).unwrap_err()] {
             assert!(matches!(error, ProblemError::Distance { from: NodeId(0), to: NodeId(1), .. }));
         }
+    }
+}
+
+#[test]
+fn a_rule_that_breaks_its_contract_is_an_error_everywhere() {
+    let line = [0.0, 10.0, 17.0, 30.0].map(|x| ([x].into(), weights(50.0, 1.0)));
+    let line = Instance::<1>::new(line).unwrap();
+    let errors = |rule: &dyn Fn() -> Problem| {
+        let [search, exact, greedy] = [Method::Search, Method::Exact, Method::MettuPlaxton]
+            .map(|method| solve(&rule(), &method.into()).unwrap_err());
+        let priced = opening_cost_for(&[rule()], 1).unwrap_err();
+        [search, exact, greedy, priced, evaluate(&rule(), &[NodeId(0)]).unwrap_err()]
+    };
+    // The second is met only while solving.
+    for broken in [0.0..=f64::MAX, 17.0..=17.0] {
+        for bad in [f64::NAN, -1.0, f64::INFINITY, 1e300] {
+            let problem = || {
+                let broken = broken.clone();
+                Problem::points_with_rule(&line, move |x| if broken.contains(&x) { bad } else { x })
+            };
+            assert!(errors(&problem).iter().all(|it| matches!(it, ProblemError::RuleValue { .. })));
+        }
+    }
+    for rule in [|x| 1.0 / (1.0 + x), |x| x % 20.0] {
+        let errors = errors(&|| Problem::points_with_rule(&line, rule as fn(f64) -> f64));
+        assert!(errors.iter().all(|error| matches!(error, ProblemError::RuleFalls { .. })));
     }
 }
 

@@ -1,13 +1,20 @@
 //! Problems written out in full, and solved by trying every set of facilities.
 
-use fl_core::{Instance, NodeId, Weights};
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-use static_fl::{Problem, SiteRule, Solution};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-pub fn config(cases: u32) -> ProptestConfig {
-    let rng_seed = RngSeed::Fixed(4);
-    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
+use fl_core::{Instance, NodeId, Weights};
+use lifelike::{Crowd, crowds};
+use proptest::prelude::*;
+use static_fl::{Method, Problem, ProblemError, SiteRule, Solution, solve_until};
+
+/// Solves with a stop that comes once it has been asked for `polls` times.
+pub fn stopped_after(
+    problem: &Problem,
+    method: Method,
+    polls: usize,
+) -> Result<Solution, ProblemError> {
+    let asked = AtomicUsize::new(0);
+    solve_until(problem, &method.into(), || asked.fetch_add(1, Relaxed) >= polls)
 }
 
 pub fn weights(opening_cost: f64, demand: f64) -> Weights {
@@ -27,11 +34,19 @@ pub fn any_weights() -> impl Strategy<Value = Weights> {
     (amount(20.0), amount(3.0)).prop_map(|(opening_cost, demand)| weights(opening_cost, demand))
 }
 
-/// Many of the points coincide or lie on a grid.
+pub fn of_crowd<const D: usize>(crowd: &Crowd<D>) -> Instance<D> {
+    let weights = crowd.costs.iter().zip(&crowd.demands).map(|(&f, &d)| weights(f, d));
+    Instance::new(crowd.points.iter().map(|&point| point.into()).zip(weights)).unwrap()
+}
+
+/// Either a crowd, or points of which many coincide or lie on a grid.
 pub fn instance<const D: usize>(most: usize) -> impl Strategy<Value = Instance<D>> {
     let point = prop::array::uniform::<_, D>(amount(6.0)).prop_map(geom::Point::from);
     let nodes = prop::collection::vec((point, any_weights()), 1..=most);
-    nodes.prop_map(|nodes| Instance::new(nodes).unwrap())
+    prop_oneof![
+        nodes.prop_map(|nodes| Instance::new(nodes).unwrap()),
+        crowds(1..most + 1).prop_map(|crowd| of_crowd(&crowd)),
+    ]
 }
 
 #[derive(Clone, Debug)]
@@ -90,6 +105,27 @@ impl Plain {
         let sites = self.opening_costs.len();
         let members = |set: u32| (0..sites).filter(|site| set >> site & 1 == 1).collect::<Vec<_>>();
         (1..1 << sites).map(|set| self.cost(&members(set))).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Checks that no one opening or closing makes `solution` cheaper.
+    pub fn check_local_optimum(&self, solution: &Solution) {
+        let open: Vec<_> = solution.facilities.iter().map(|site| site.index()).collect();
+        let cost = self.cost(&open);
+        let nearest: Vec<_> = (0..self.demands.len()).map(|at| self.nearest(at, &open)).collect();
+        for site in (0..self.rules.len()).filter(|&site| self.rules[site] == SiteRule::Optional) {
+            let closes = open.contains(&site);
+            let others: Vec<_> = open.iter().copied().filter(|&other| other != site).collect();
+            let clients = (0..nearest.len()).filter(|&client| self.demands[client] > 0.0);
+            let savings = clients.map(|client| {
+                let (before, there) = (nearest[client], self.distances[client][site]);
+                let moves = closes && there == before;
+                let after = if moves { self.nearest(client, &others) } else { before.min(there) };
+                self.demands[client] * (before - after)
+            });
+            let gain =
+                savings.sum::<f64>() + self.opening_costs[site] * if closes { 1.0 } else { -1.0 };
+            assert!(others.is_empty() || gain <= 1e-9 * cost, "{site} gains {gain} of {cost}");
+        }
     }
 
     /// Checks that `solution` is allowed, and costs and assigns as it says.

@@ -4,9 +4,12 @@ use fl_core::Instance;
 use petgraph::{Directed, EdgeType, Graph, Undirected};
 use proptest::collection::vec;
 use proptest::prelude::*;
-use static_fl::{Method, Options, Problem, SiteRule, solve};
+use static_fl::{Method, Problem, SiteRule};
 
-use crate::oracle::{Plain, amount, any_weights, close, config, instance, weights};
+use crate::oracle::{Plain, amount, any_weights, close, instance, stopped_after, weights};
+
+/// No problem here needs a tenth as many looks at the stop, so one that does will never end.
+const PATIENCE: usize = 1_000_000;
 
 fn rules() -> impl Strategy<Value = Vec<SiteRule>> {
     let rule = prop_oneof![
@@ -28,10 +31,18 @@ fn check(mut problem: Problem, mut plain: Plain, rules: &[SiteRule]) {
     let ratios =
         [(Method::MettuPlaxton, greedy_ratio), (Method::Search, 1.001), (Method::Exact, 1.0)];
     for (method, ratio) in ratios {
-        let outcome = solve(&problem, &Options::from(method));
+        let outcome = stopped_after(&problem, method, PATIENCE);
         assert_eq!(outcome.is_ok(), optimum.is_finite(), "{outcome:?}");
         let Ok(solution) = outcome else { continue };
         plain.verify(&solution);
+        assert!(!solution.stopped, "{method:?} does not end");
+        if method != Method::MettuPlaxton {
+            plain.check_local_optimum(&solution);
+            for early in [0, 3, 20].map(|polls| stopped_after(&problem, method, polls).unwrap()) {
+                plain.verify(&early);
+                plain.check_local_optimum(&early);
+            }
+        }
         let (cost, bound) = (solution.cost.total(), solution.lower_bound);
         assert!(bound <= optimum || close(bound, optimum), "{method:?}: {bound} > {optimum}");
         assert!(cost / ratio <= optimum * (1.0 + 1e-9), "{method:?}: {cost} against {optimum}");
@@ -57,7 +68,7 @@ fn check_network<Kind: EdgeType>(
 }
 
 proptest! {
-    #![proptest_config(config(250))]
+    #![proptest_config(lifelike::seeded(300))]
 
     #[test]
     fn points(line in instance::<1>(9), plane in instance::<2>(10), space in instance::<3>(9), rules in rules()) {
