@@ -5,7 +5,7 @@ use geom::{Aabb, Euclidean, distance};
 
 use super::cell::{Cell, CellKey, Member, sift};
 use super::layout::Layout;
-use super::price::Tariff;
+use super::price::Price;
 use super::savings::{Clients, Savings};
 
 /// From this many sites on, it pays to rule sites out by the savings of one nearby.
@@ -21,14 +21,14 @@ pub(super) struct Offer {
 
 /// What an appraisal found in a cell.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Verdict {
+pub(super) struct Appraisal {
     pub offers: Vec<Offer>,
     /// The largest net gain among the offers, at the trigger price.
     pub best_gain: f64,
     /// Whether a move may gain more than the guard, so that some move must be made.
     pub urgent: bool,
-    /// The new promise of each member.
-    pub promises: Vec<f64>,
+    /// The new gain bound of each member.
+    pub gain_bounds: Vec<f64>,
     /// The number of sites whose savings were computed.
     pub appraisals: u64,
 }
@@ -37,18 +37,18 @@ pub(super) struct Verdict {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Appraiser<const D: usize> {
     clients: Clients<D>,
-    /// The members in doubt that have not been dealt with.
+    /// The members whose gain bound is positive, and that have not been dealt with.
     sites: Vec<usize>,
 }
 
 /// The two prices of an appraisal. `guard` is at least `trigger` for every node.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Thresholds {
-    pub trigger: Tariff,
-    pub guard: Tariff,
+    pub trigger: Price,
+    pub guard: Price,
 }
 
-impl Verdict {
+impl Appraisal {
     fn consider<const D: usize>(
         &mut self,
         cell: &Cell<D>,
@@ -66,29 +66,29 @@ impl Verdict {
 }
 
 impl<const D: usize> Appraiser<D> {
-    /// Looks at each move of the cell that is in doubt. Unless the verdict is urgent, no move of
+    /// Looks at each move of the cell that no gain bound rules out. Unless the appraisal is urgent, no move of
     /// the cell gains more than the guard.
-    pub fn appraise(&mut self, layout: &Layout<D>, key: CellKey, prices: Thresholds) -> Verdict {
+    pub fn appraise(&mut self, layout: &Layout<D>, key: CellKey, prices: Thresholds) -> Appraisal {
         let cell = &layout.cells[key];
-        let promises: Vec<_> =
-            cell.members.iter().map(|member| member.promise + cell.doubt).collect();
+        let gain_bounds: Vec<_> =
+            cell.members.iter().map(|member| member.gain_bound + cell.gain_rise).collect();
         self.sites.clear();
-        self.sites.extend((1..promises.len()).filter(|&site| promises[site] > 0.0));
-        let mut verdict = Verdict { promises, ..Verdict::default() };
+        self.sites.extend((1..gain_bounds.len()).filter(|&site| gain_bounds[site] > 0.0));
+        let mut appraisal = Appraisal { gain_bounds, ..Appraisal::default() };
         let loss: f64 = cell.members.iter().map(|member| member.service().close_loss()).sum();
-        verdict.consider(cell, Offer { step: Move::Close(0), saving: -loss }, 0.0, prices);
+        appraisal.consider(cell, Offer { step: Move::Close(0), saving: -loss }, 0.0, prices);
         if !self.sites.is_empty() {
             self.gather(layout, key);
-            self.appraise_sites(cell, prices, &mut verdict);
+            self.appraise_sites(cell, prices, &mut appraisal);
         }
-        verdict
+        appraisal
     }
 
-    fn appraise_sites(&mut self, cell: &Cell<D>, prices: Thresholds, verdict: &mut Verdict) {
+    fn appraise_sites(&mut self, cell: &Cell<D>, prices: Thresholds, appraisal: &mut Appraisal) {
         let closing = prices.trigger.closing(cell.facility());
         let worth = |savings: Savings| savings.open.max(savings.swap + closing);
         while let Some(site) = self.sites.pop() {
-            verdict.appraisals += 1;
+            appraisal.appraisals += 1;
             let (anchor, opening) =
                 (cell.members[site].anchor, prices.trigger.opening(&cell.members[site]));
             let mut savings = self.clients.estimate(&anchor);
@@ -99,18 +99,20 @@ impl<const D: usize> Appraiser<D> {
                 }
                 let swap = Move::Swap { open: site, close: 0 };
                 for (step, saving) in [(Move::Open(site), savings.open), (swap, savings.swap)] {
-                    verdict.consider(cell, Offer { step, saving }, savings.error, prices);
+                    appraisal.consider(cell, Offer { step, saving }, savings.error, prices);
                 }
             }
             let bound = worth(savings) + savings.error;
-            verdict.promises[site] = bound - opening;
+            appraisal.gain_bounds[site] = bound - opening;
             if self.sites.len() >= MANY_SITES {
                 self.sites.retain(|&other| {
-                    let (promise, other) = (&mut verdict.promises[other], &cell.members[other]);
+                    let (gain_bound, other) =
+                        (&mut appraisal.gain_bounds[other], &cell.members[other]);
                     let bound = bound + self.clients.demand() * distance(&anchor, &other.anchor);
-                    *promise = promise.min(bound - prices.trigger.opening(other));
+                    *gain_bound = gain_bound.min(bound - prices.trigger.opening(other));
                     let headroom = prices.guard.opening(other) - prices.trigger.opening(other);
-                    *promise > 2.0 * verdict.best_gain || (!verdict.urgent && *promise > headroom)
+                    *gain_bound > 2.0 * appraisal.best_gain
+                        || (!appraisal.urgent && *gain_bound > headroom)
                 });
             }
         }

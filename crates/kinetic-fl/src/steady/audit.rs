@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Steady;
 use super::cell::{CORE_SHARE, Cell, LONE_DISTANCE, Member};
-use super::layout::nearest_two;
 use super::price::{LEAST_SHARE, guard};
+use super::reassign::nearest_two;
 
 /// The share of the magnitudes involved that is put down to rounding.
 const TOLERANCE: f64 = 1e-9;
@@ -45,7 +45,7 @@ pub enum SteadyViolation {
 impl<const D: usize> Steady<D> {
     /// Checks the invariant now, by brute force in O(n²), and returns the first violation.
     pub fn audit(&mut self) -> Result<(), SteadyViolation> {
-        self.settle();
+        self.repair();
         let cells: Vec<&Cell<D>> = self.layout.cells.values().collect();
         let centres: Vec<_> = cells.iter().map(|cell| (cell.centre(), ())).collect();
         let mut services: Vec<Vec<Service>> = Vec::new();
@@ -80,13 +80,13 @@ impl<const D: usize> Steady<D> {
             let (node, position) = (self.ids[member.node], self.course(member).position);
             let distance = distance(&position, &member.anchor);
             if distance > leash + TOLERANCE * (leash + position.coords.amax())
-                && !member.tether.stretched
+                && !member.certificate.stretched
             {
                 return Err(SteadyViolation::OffLeash { node, distance, leash });
             }
             let pending =
                 cell.deadline.filter(|&(_, certificate)| self.simulator.is_pending(certificate));
-            if pending.map_or(f64::INFINITY, |(time, _)| time) > member.tether.expiry {
+            if pending.map_or(f64::INFINITY, |(time, _)| time) > member.certificate.expiry {
                 return Err(SteadyViolation::Unscheduled(node));
             }
         }

@@ -5,7 +5,7 @@ use geom::{IndexHandle, Point};
 use kds_core::{CertificateId, ObjectId};
 use rayon::prelude::*;
 
-use super::leash::Tether;
+use super::certificate::Certificate;
 
 slotmap::new_key_type! {
     pub(super) struct CellKey;
@@ -23,16 +23,16 @@ pub(super) struct Member<const D: usize> {
     pub node: ObjectId,
     pub weights: Weights,
     pub anchor: Point<D>,
-    pub tether: Tether<D>,
+    pub certificate: Certificate<D>,
     /// How far it may be from its anchor.
     pub leash: f64,
     /// The distances to the nearest two facilities. `second` may be out of date in an isolated
     /// cell, where it is too large to matter.
     pub nearest: f64,
     pub second: f64,
-    /// With the cell's `doubt` added, a bound on the net gain, after its price, of any move
+    /// With the cell's `gain_rise` added, a bound on the net gain, after its price, of any move
     /// that opens this node.
-    pub promise: f64,
+    pub gain_bound: f64,
     /// The share of its opening cost that it pays for a role change.
     pub share: f64,
     pub arrived: f64,
@@ -40,16 +40,16 @@ pub(super) struct Member<const D: usize> {
 
 impl<const D: usize> Member<D> {
     pub fn newcomer(node: ObjectId, weights: Weights, anchor: Point<D>, now: f64) -> Self {
-        let (tether, promise) = (Tether::expired(), f64::INFINITY);
+        let (certificate, gain_bound) = (Certificate::expired(), f64::INFINITY);
         Self {
             node,
             weights,
             anchor,
-            tether,
+            certificate,
             leash: 0.0,
             nearest: 0.0,
             second: 0.0,
-            promise,
+            gain_bound,
             share: 0.0,
             arrived: now,
         }
@@ -83,9 +83,9 @@ pub(super) struct Cell<const D: usize> {
     /// No other facility is near enough to matter, wherever exactly it is.
     pub isolated: bool,
     /// By how much changes since the last appraisal can have raised the gain of a move here.
-    pub doubt: f64,
+    pub gain_rise: f64,
     /// By how much changes here can have raised gains, in this cell and in those it touches.
-    pub stir: f64,
+    pub spillover: f64,
 }
 
 impl<const D: usize> Cell<D> {
@@ -98,8 +98,8 @@ impl<const D: usize> Cell<D> {
             gap: 0.0,
             spread: 0.0,
             isolated: false,
-            doubt: 0.0,
-            stir: 0.0,
+            gain_rise: 0.0,
+            spillover: 0.0,
         }
     }
 

@@ -4,10 +4,11 @@ mod anchors;
 mod appraise;
 mod audit;
 mod cell;
-mod foresight;
+mod certificate;
 mod layout;
-mod leash;
+mod look_ahead;
 mod price;
+mod reassign;
 mod repair;
 mod savings;
 mod settings;
@@ -21,8 +22,8 @@ use slotmap::SecondaryMap;
 use self::appraise::Appraiser;
 pub use self::audit::SteadyViolation;
 use self::cell::{CellKey, Member};
+use self::certificate::Grid;
 use self::layout::Layout;
-use self::leash::Grid;
 use self::price::TypicalCost;
 pub use self::settings::{SteadyCounters, SteadySettings};
 use crate::log::ChangeLog;
@@ -37,7 +38,7 @@ use crate::{RoleChange, TrackError, Tracker};
 /// only when it has to leave a leash around its anchor, so events grow with the distance travelled
 /// and nodes at rest cost nothing. Events of one instant share a repair, which looks at the nodes
 /// of the facilities nearby: with m clients per facility it takes O(m + log n) for each site whose
-/// gain is in doubt. A new plan that keeps within the leash takes O(log n). Memory is O(n) beside
+/// gain may have passed its price. A new plan that keeps within the leash takes O(log n). Memory is O(n) beside
 /// the plans.
 ///
 /// Opening costs and demands may be 0. Large repairs use the `rayon` thread pool. The same calls
@@ -89,7 +90,7 @@ impl<const D: usize> Steady<D> {
     }
 
     fn role_of(&self, object: ObjectId) -> Role {
-        if self.layout.seats[object].is_facility() { Role::Facility } else { Role::Client }
+        if self.layout.slots[object].is_facility() { Role::Facility } else { Role::Client }
     }
 }
 
@@ -120,9 +121,9 @@ impl<const D: usize> Tracker<D> for Steady<D> {
 
     fn remove(&mut self, node: NodeId) -> Result<(), TrackError> {
         let object = self.object(node)?;
-        let seat = self.layout.seats[object];
+        let slot = self.layout.slots[object];
         self.log.record(self.now(), node, self.role_of(object), Role::Absent);
-        if let Some(key) = seat.cell.filter(|_| seat.is_facility()) {
+        if let Some(key) = slot.cell.filter(|_| slot.is_facility()) {
             self.close(key);
         }
         let weights = self.layout.withdraw(object).weights;
@@ -151,9 +152,9 @@ impl<const D: usize> Tracker<D> for Steady<D> {
         if !(time >= self.now() && geom::in_range(time)) {
             return Err(refusal);
         }
-        // The last instant stays unsettled, so that the caller's changes at it join its repair.
+        // The last instant stays unrepaired, so that the caller's changes at it join its repair.
         while self.now() < time {
-            self.settle();
+            self.repair();
             if let Some(event) = self.simulator.step_until(time).map_err(|_| refusal.clone())? {
                 self.due.push(event.payload);
             }
@@ -162,19 +163,19 @@ impl<const D: usize> Tracker<D> for Steady<D> {
     }
 
     fn take_changes(&mut self) -> Vec<RoleChange> {
-        self.settle();
+        self.repair();
         self.log.take()
     }
 
     fn role(&mut self, node: NodeId) -> Role {
-        self.settle();
+        self.repair();
         self.object(node).map_or(Role::Absent, |object| self.role_of(object))
     }
 
     fn server(&mut self, node: NodeId) -> Option<NodeId> {
-        self.settle();
-        let seat = self.layout.seats[self.object(node).ok()?];
-        let (own, here) = (seat.cell?, self.course(self.layout.member(seat)).position);
+        self.repair();
+        let slot = self.layout.slots[self.object(node).ok()?];
+        let (own, here) = (slot.cell?, self.course(self.layout.member(slot)).position);
         let facility = |key: CellKey| self.layout.cells[key].facility();
         let apart = |key| distance(&here, &self.course(facility(key)).position);
         let mut best = (apart(own), own);
@@ -193,7 +194,7 @@ impl<const D: usize> Tracker<D> for Steady<D> {
     }
 
     fn facilities(&mut self) -> Vec<NodeId> {
-        self.settle();
+        self.repair();
         let mut facilities: Vec<_> =
             self.layout.cells.values().map(|cell| self.ids[cell.facility().node]).collect();
         facilities.sort_unstable();

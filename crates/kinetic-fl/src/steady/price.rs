@@ -47,14 +47,14 @@ impl TypicalCost {
 
 /// Which price a move is set against.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Tariff {
+pub(super) enum Price {
     /// `factor` times each node's own share, and less for those that arrived at `now`.
     Own { factor: f64, now: f64 },
     /// One share for all.
     Flat(f64),
 }
 
-impl Tariff {
+impl Price {
     #[inline]
     fn share<const D: usize>(self, member: &Member<D>) -> f64 {
         LEAST_SHARE

@@ -1,11 +1,11 @@
-//! From a change to a settled state: the loop that makes moves.
+//! From a change back to the invariant: the loop that makes moves.
 
 use fl_core::{Move, Role};
 
-use super::appraise::{Appraiser, Thresholds, Verdict};
+use super::appraise::{Appraisal, Appraiser, Thresholds};
 use super::cell::{CellKey, map_cells};
-use super::price::{self, Tariff};
-use super::{Steady, foresight};
+use super::price::{self, Price};
+use super::{Steady, look_ahead};
 
 /// The share of its price that a move must gain at once, whatever it promises for later.
 const TOKEN_PRICE: f64 = 0.01;
@@ -15,24 +15,25 @@ impl<const D: usize> Steady<D> {
     ///
     /// It ends: each node gets at most two new anchors, and between those every move lowers the
     /// cost on the anchors.
-    pub(super) fn settle(&mut self) {
+    pub(super) fn repair(&mut self) {
         self.renew_anchors();
         let (now, switch_cost) = (self.simulator.now(), self.settings.switch_cost);
         for member in self.layout.waiting.iter_mut().filter(|member| member.arrived == now) {
             member.share = self.typical_cost.share(member.weights.opening_cost(), switch_cost);
         }
         self.refresh();
-        while !self.layout.doubtful.is_empty() {
-            let mut doubtful = self.layout.doubtful.take();
-            doubtful.retain(|&key| self.layout.cells.contains_key(key));
+        while !self.layout.unappraised.is_empty() {
+            let mut unappraised = self.layout.unappraised.take();
+            unappraised.retain(|&key| self.layout.cells.contains_key(key));
             let prices = self.thresholds(1.0);
-            let verdicts = map_cells(&doubtful, |appraiser: &mut Appraiser<D>, key| {
+            let appraisals = map_cells(&unappraised, |appraiser: &mut Appraiser<D>, key| {
                 appraiser.appraise(&self.layout, key, prices)
             });
             let mut promising = Vec::new();
-            for (key, verdict) in doubtful.into_iter().zip(verdicts) {
-                self.accept(key, &verdict);
-                promising.extend((!verdict.offers.is_empty()).then_some((verdict.best_gain, key)));
+            for (key, appraisal) in unappraised.into_iter().zip(appraisals) {
+                self.accept(key, &appraisal);
+                promising
+                    .extend((!appraisal.offers.is_empty()).then_some((appraisal.best_gain, key)));
             }
             // The best move often makes its neighbours' needless.
             promising.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -47,33 +48,33 @@ impl<const D: usize> Steady<D> {
 
     /// Looks for moves that gain more than `factor` times their price.
     fn thresholds(&self, factor: f64) -> Thresholds {
-        let trigger = Tariff::Own { factor, now: self.simulator.now() };
-        Thresholds { trigger, guard: Tariff::Flat(price::guard(self.settings.switch_cost).share()) }
+        let trigger = Price::Own { factor, now: self.simulator.now() };
+        Thresholds { trigger, guard: Price::Flat(price::guard(self.settings.switch_cost).share()) }
     }
 
-    fn appraise(&mut self, key: CellKey, factor: f64) -> Verdict {
+    fn appraise(&mut self, key: CellKey, factor: f64) -> Appraisal {
         let prices = self.thresholds(factor);
-        let verdict = self.appraiser.appraise(&self.layout, key, prices);
-        self.accept(key, &verdict);
-        verdict
+        let appraisal = self.appraiser.appraise(&self.layout, key, prices);
+        self.accept(key, &appraisal);
+        appraisal
     }
 
-    fn accept(&mut self, key: CellKey, verdict: &Verdict) {
+    fn accept(&mut self, key: CellKey, appraisal: &Appraisal) {
         let cell = &mut self.layout.cells[key];
-        cell.doubt = 0.0;
-        for (member, &promise) in cell.members.iter_mut().zip(&verdict.promises) {
-            member.promise = promise;
+        cell.gain_rise = 0.0;
+        for (member, &gain_bound) in cell.members.iter_mut().zip(&appraisal.gain_bounds) {
+            member.gain_bound = gain_bound;
         }
-        self.counters.appraisals += verdict.appraisals;
+        self.counters.appraisals += appraisal.appraisals;
     }
 
     /// In a cell where some move is worth its price now, makes the move that will be worth most.
     fn improve(&mut self, key: CellKey) {
-        self.layout.cells[key].doubt = f64::INFINITY;
-        let verdict = self.appraise(key, TOKEN_PRICE);
-        let price = Tariff::Own { factor: 1.0, now: self.simulator.now() };
+        self.layout.cells[key].gain_rise = f64::INFINITY;
+        let appraisal = self.appraise(key, TOKEN_PRICE);
+        let price = Price::Own { factor: 1.0, now: self.simulator.now() };
         if let Some(step) =
-            foresight::choose(&self.layout, key, verdict, price, self.settings.look_ahead)
+            look_ahead::choose(&self.layout, key, appraisal, price, self.settings.look_ahead)
         {
             self.make_move(key, step);
             self.refresh();

@@ -3,10 +3,11 @@
 use fl_core::{Move, Service};
 use geom::{Aabb, Euclidean, Point, Vector, distance};
 
-use super::appraise::{Offer, Verdict};
+use super::appraise::{Appraisal, Offer};
 use super::cell::{Cell, CellKey, Member, sift};
-use super::layout::{Layout, nearest_two};
-use super::price::Tariff;
+use super::layout::Layout;
+use super::price::Price;
+use super::reassign::nearest_two;
 use super::savings::Clients;
 
 /// The weight of the present in a move's worth.
@@ -19,17 +20,17 @@ const OUTLOOK: [(f64, f64); 2] = [(0.5, 0.4), (1.0, 0.26)];
 const MOST_OFFERS: usize = 48;
 
 /// The offer with the best net gain on average over the near future, if that is positive or the
-/// verdict is urgent.
+/// appraisal is urgent.
 pub(super) fn choose<const D: usize>(
     layout: &Layout<D>,
     key: CellKey,
-    verdict: Verdict,
-    price: Tariff,
+    appraisal: Appraisal,
+    price: Price,
     look_ahead: f64,
 ) -> Option<Move<usize>> {
     let cell = layout.cells.get(key)?;
     let net_gain = |offer: &Offer| price.net_gain(cell, offer.step, offer.saving);
-    let mut offers = verdict.offers;
+    let mut offers = appraisal.offers;
     if offers.len() > MOST_OFFERS {
         offers.sort_by(|a, b| net_gain(b).total_cmp(&net_gain(a)));
         offers = offers.iter().step_by(offers.len().div_ceil(MOST_OFFERS)).copied().collect();
@@ -39,7 +40,7 @@ pub(super) fn choose<const D: usize>(
         average_over(horizon, layout, key, &mut offers);
     }
     let best = offers.into_iter().reduce(|a, b| if net_gain(&b) > net_gain(&a) { b } else { a })?;
-    (verdict.urgent || net_gain(&best) > 0.0).then_some(best.step)
+    (appraisal.urgent || net_gain(&best) > 0.0).then_some(best.step)
 }
 
 /// Replaces the saving of each offer by its weighted mean from now to `horizon`.
@@ -72,16 +73,17 @@ fn average_over<const D: usize>(
 }
 
 fn ahead<const D: usize>(member: &Member<D>, elapsed: f64) -> Point<D> {
-    member.anchor + member.tether.velocity * elapsed
+    member.anchor + member.certificate.velocity * elapsed
 }
 
 /// The time in which a typical member, moving relative to the others, covers its distance to the
 /// facility. It is infinite or NaN if they move as one.
 fn mixing_time<const D: usize>(cell: &Cell<D>) -> f64 {
     let count = cell.members.len() as f64;
-    let mean = cell.members.iter().map(|member| member.tether.velocity).sum::<Vector<D>>() / count;
+    let mean =
+        cell.members.iter().map(|member| member.certificate.velocity).sum::<Vector<D>>() / count;
     let speeds: f64 =
-        cell.members.iter().map(|member| (member.tether.velocity - mean).norm()).sum();
+        cell.members.iter().map(|member| (member.certificate.velocity - mean).norm()).sum();
     cell.members.iter().map(|member| member.nearest).sum::<f64>() / speeds
 }
 

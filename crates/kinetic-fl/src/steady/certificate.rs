@@ -16,7 +16,7 @@ const STRETCHED_STEP: f64 = 1.0 / 16.0;
 
 /// A node's certificate: until `expiry` it is at most `stray` from its anchor.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tether<const D: usize> {
+pub(super) struct Certificate<const D: usize> {
     pub stray: f64,
     pub expiry: f64,
     /// The node is too fast for the shortest step, so `stray` may be exceeded.
@@ -27,7 +27,7 @@ pub(super) struct Tether<const D: usize> {
     pub velocity: Vector<D>,
 }
 
-impl<const D: usize> Tether<D> {
+impl<const D: usize> Certificate<D> {
     /// The certificate of a node that needs a real one.
     pub fn expired() -> Self {
         let expiry = f64::NEG_INFINITY;
@@ -116,7 +116,7 @@ impl<'a, const D: usize> Course<'a, D> {
 
     /// An anchor that the node stays within `radius` of for long. It lies ahead, so that the node
     /// crosses the whole ball and not half of it.
-    pub fn anchor_ahead(&self, radius: f64) -> (Point<D>, Tether<D>) {
+    pub fn anchor_ahead(&self, radius: f64) -> (Point<D>, Certificate<D>) {
         let here = self.position;
         let limit = self.exit(&here, 2.0 * radius, radius);
         let expiry = self.grid.round_down(self.now, limit);
@@ -125,36 +125,36 @@ impl<'a, const D: usize> Course<'a, D> {
             let anchor = last.map_or(here, |leg| here.lerp(&leg.at(expiry), 0.5));
             let stray = farthest(legs, &anchor);
             if stray <= radius {
-                return (anchor, self.certify(stray, expiry, false));
+                return (anchor, self.certificate(stray, expiry, false));
             }
         }
-        (here, self.tether(&here, radius))
+        (here, self.certify(&here, radius))
     }
 
     /// The certificate that the node stays within `radius` of `anchor`, if it is there now
     /// and not about to leave.
-    pub fn tether_if_near(&self, anchor: &Point<D>, radius: f64) -> Option<Tether<D>> {
+    pub fn certify_if_near(&self, anchor: &Point<D>, radius: f64) -> Option<Certificate<D>> {
         let is_near = distance(&self.position, anchor) <= radius;
-        is_near.then(|| self.tether(anchor, radius)).filter(|tether| !tether.stretched)
+        is_near.then(|| self.certify(anchor, radius)).filter(|certificate| !certificate.stretched)
     }
 
     /// The certificate that the node stays within `radius` of `anchor`, where it must be now.
-    pub fn tether(&self, anchor: &Point<D>, radius: f64) -> Tether<D> {
+    pub fn certify(&self, anchor: &Point<D>, radius: f64) -> Certificate<D> {
         if radius == f64::INFINITY {
-            return self.certify(radius, f64::INFINITY, false);
+            return self.certificate(radius, f64::INFINITY, false);
         }
         let limit = self.exit(anchor, radius, radius);
         let expiry = self.grid.round_down(self.now, limit);
         let stray = farthest(self.legs(radius, expiry.min(limit)), anchor);
         let stray = stray.max(distance(&self.position, anchor)).min(radius);
-        self.certify(stray, expiry, expiry > limit && expiry.is_finite())
+        self.certificate(stray, expiry, expiry > limit && expiry.is_finite())
     }
 
-    fn certify(&self, stray: f64, expiry: f64, stretched: bool) -> Tether<D> {
+    fn certificate(&self, stray: f64, expiry: f64, stretched: bool) -> Certificate<D> {
         let velocity = self.plan.piece(self.piece).velocity(self.now);
         let mut soon = (self.piece..self.plan.piece_count()).take(32);
         let piece = soon.find(|&piece| expiry < self.plan.piece(piece).end).unwrap_or(0);
-        Tether { stray, expiry, stretched, piece: piece.try_into().unwrap_or(0), velocity }
+        Certificate { stray, expiry, stretched, piece: piece.try_into().unwrap_or(0), velocity }
     }
 
     /// A time until which the node is within `radius` of `centre`, by legs fit for `scale`.
