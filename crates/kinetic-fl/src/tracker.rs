@@ -65,6 +65,9 @@ pub trait Tracker<const D: usize> {
     fn now(&self) -> f64;
 
     /// Adds a node that follows `plan` from now on.
+    ///
+    /// # Errors
+    /// If the node is present already, or the method cannot take its weights.
     fn insert(
         &mut self,
         node: NodeId,
@@ -73,20 +76,35 @@ pub trait Tracker<const D: usize> {
     ) -> Result<(), TrackError>;
 
     /// Removes a node. Its id may be used again.
+    ///
+    /// # Errors
+    /// If the node is not present.
     fn remove(&mut self, node: NodeId) -> Result<(), TrackError>;
 
     /// Gives a node a new flight plan, which must start where the node is.
+    ///
+    /// # Errors
+    /// If the node is not present, or the plan starts elsewhere.
     fn set_plan(&mut self, node: NodeId, plan: FlightPlan<D>) -> Result<(), TrackError>;
 
     /// Gives a node a new flight plan, which may start anywhere.
+    ///
+    /// # Errors
+    /// If the node is not present.
     fn jump(&mut self, node: NodeId, plan: FlightPlan<D>) -> Result<(), TrackError>;
 
     /// Puts a node at `position`, where it is taken to stay until the next report.
+    ///
+    /// # Errors
+    /// If the node is not present, or a coordinate is NaN or beyond 1e100.
     fn report_position(&mut self, node: NodeId, position: Point<D>) -> Result<(), TrackError> {
         self.jump(node, FlightPlan::stationary(position)?)
     }
 
     /// Moves the clock to `time`, and handles the events on the way.
+    ///
+    /// # Errors
+    /// If the time is in the past, NaN or beyond 1e100.
     fn advance_to(&mut self, time: f64) -> Result<(), TrackError>;
 
     /// Takes the role changes since the last call, in time order.

@@ -182,6 +182,15 @@ impl Method {
                 outcome.events = Some(tracker.counters().events);
                 outcome.stretched = Some(tracker.counters().stretched);
                 outcome.switch_cost = Some(settings.switch_cost);
+                if let Some((time, node)) = tracker.first_stretched() {
+                    session.console.warn(format!(
+                        "the proved ratio lapsed, first for node {} at time {}, which moves too fast \
+                         to follow among the nodes around it; only the certified gap applies. Check \
+                         its fixes for a jump, or raise its opening cost",
+                        text::shortened(&job.ids[node.index()]),
+                        job.clock.show(time),
+                    ));
+                }
             }
             Self::Kinetic => {
                 let mut tracker = Kinetic::new(recording.start)?;

@@ -5,12 +5,15 @@ use geom::distance;
 use serde::{Deserialize, Serialize};
 
 use super::Steady;
-use super::cell::{CORE_SHARE, Cell, LONE_DISTANCE, Member};
+use super::cell::{CORE_SHARE, Cell, LONE_DISTANCE, Member, SHELTER};
 use super::price::{LEAST_SHARE, guard};
 use super::reassign::nearest_two;
 
 /// The share of the magnitudes involved that is put down to rounding.
 const TOLERANCE: f64 = 1e-9;
+
+/// The same for a position, as a share of its size.
+const ROUNDING: f64 = 1e-12;
 
 /// A breach of the invariant from which the guarantee of [`Steady`] follows.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
@@ -40,10 +43,17 @@ pub enum SteadyViolation {
         /// Its net gain.
         gain: f64,
     },
+    /// A facility's anchor moves with a group that has gone too far for its distance from the
+    /// other facilities.
+    #[error("the group of node {0} is too near to other facilities")]
+    Crowded(NodeId),
 }
 
 impl<const D: usize> Steady<D> {
     /// Checks the invariant now, by brute force in O(n²), and returns the first violation.
+    ///
+    /// # Errors
+    /// The violation, which is a bug in this crate.
     pub fn audit(&mut self) -> Result<(), SteadyViolation> {
         self.repair();
         let cells: Vec<&Cell<D>> = self.layout.cells.values().collect();
@@ -71,16 +81,29 @@ impl<const D: usize> Steady<D> {
         let mut clients =
             services.iter().map(|service| (service.nearest, service.demand)).collect();
         let core = fl_core::radius(CORE_SHARE * cost, &mut clients);
+        let facility = cell.facility();
+        let others = self.layout.cells.values().flat_map(|cell| &cell.members);
+        let others = others.filter(|other| other.node != facility.node);
+        let distances = others.map(|other| distance(&other.anchor, &facility.anchor));
+        let solitude = distances.fold(0.5 * services[0].second, f64::min);
+        let is_lone = services[0].demand * solitude * (1.0 + TOLERANCE) >= LONE_DISTANCE * cost;
+        let (clearance, offset) = self.clearance_and_offset(cell);
+        if offset > 0.5 * self.settings.leash * clearance && !self.is_stretched(facility) {
+            return Err(SteadyViolation::Crowded(self.ids[facility.node]));
+        }
         for (member, service) in cell.members.iter().zip(services) {
-            let is_lone =
-                services.len() == 1 && service.demand * service.second >= LONE_DISTANCE * cost;
-            let lone_scale = if is_lone { 0.5 * service.second } else { 0.0 };
+            let lone_scale = if is_lone && member.node == facility.node { solitude } else { 0.0 };
             let leash =
                 self.settings.leash * core.max(service.nearest).min(service.second).max(lone_scale);
-            let (node, position) = (self.ids[member.node], self.course(member).position);
-            let distance = distance(&position, &member.anchor);
-            if distance > leash + TOLERANCE * (leash + position.coords.amax())
-                && !member.certificate.stretched
+            let (node, course) = (self.ids[member.node], self.course(member));
+            if member.frame != facility.frame {
+                return Err(SteadyViolation::Misassigned(node));
+            }
+            let is_sheltered = lone_scale > 0.0 || SHELTER * core.max(service.nearest) <= clearance;
+            let distance = distance(&course.position, &member.anchor)
+                + if is_sheltered { 0.0 } else { offset };
+            if distance > leash + TOLERANCE * leash + ROUNDING * course.true_position.coords.amax()
+                && !self.is_stretched(member)
             {
                 return Err(SteadyViolation::OffLeash { node, distance, leash });
             }
@@ -91,6 +114,16 @@ impl<const D: usize> Steady<D> {
             }
         }
         Ok(())
+    }
+
+    /// How far the cell is from the facilities outside its frame, and how far that has moved.
+    fn clearance_and_offset(&self, cell: &Cell<D>) -> (f64, f64) {
+        let frame = cell.facility().frame;
+        let Some(carrier) = self.layout.frames.carrier(frame) else { return (0.0, 0.0) };
+        let outside = self.layout.cells.values().filter(|other| other.facility().frame != frame);
+        let distances = outside.map(|other| distance(&other.centre(), &cell.centre()));
+        let offset = distance(&carrier.path.position(self.simulator.now()), &carrier.origin);
+        (distances.fold(f64::INFINITY, f64::min) * (1.0 + TOLERANCE), offset)
     }
 
     fn audit_moves(

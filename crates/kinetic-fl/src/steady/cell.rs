@@ -6,6 +6,7 @@ use kds_core::{CertificateId, ObjectId};
 use rayon::prelude::*;
 
 use super::certificate::Certificate;
+use super::frame::FrameKey;
 
 slotmap::new_key_type! {
     pub(super) struct CellKey;
@@ -14,14 +15,27 @@ slotmap::new_key_type! {
 /// The share θ of its opening cost that a facility's core radius collects.
 pub(super) const CORE_SHARE: f64 = 0.25;
 
-/// A lone facility that is this many times cost ÷ demand from the next is open in the optimum too.
-pub(super) const LONE_DISTANCE: f64 = 4.0;
+/// A facility is *lone* if every other node is this many times its cost ÷ demand away. It is then
+/// open in the optimum too.
+pub(super) const LONE_DISTANCE: f64 = 2.0;
+
+/// In a frame, a node is *sheltered* if the facilities outside are this many times its scale away
+/// from its own. The optimum then serves it from within the frame.
+pub(super) const SHELTER: f64 = 20.0;
+
+/// With fewer cells than this, handing them to other threads costs more than it saves.
+const WORTH_THREADS: usize = 96;
+
+/// A thread takes at least this many cells at a time, for the same reason.
+const CELLS_A_TASK: usize = 8;
 
 /// A node as its cell sees it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Member<const D: usize> {
     pub node: ObjectId,
     pub weights: Weights,
+    /// The frame that its anchor rests in, which is that of its cell; `None` is the ground.
+    pub frame: Option<FrameKey>,
     pub anchor: Point<D>,
     pub certificate: Certificate<D>,
     /// How far it may be from its anchor.
@@ -36,6 +50,8 @@ pub(super) struct Member<const D: usize> {
     /// The share of its opening cost that it pays for a role change.
     pub share: f64,
     pub arrived: f64,
+    /// It has never been in a cell.
+    pub is_new: bool,
 }
 
 impl<const D: usize> Member<D> {
@@ -44,6 +60,7 @@ impl<const D: usize> Member<D> {
         Self {
             node,
             weights,
+            frame: None,
             anchor,
             certificate,
             leash: 0.0,
@@ -52,6 +69,14 @@ impl<const D: usize> Member<D> {
             gain_bound,
             share: 0.0,
             arrived: now,
+            is_new: true,
+        }
+    }
+
+    /// A certificate says nothing in another frame.
+    pub fn set_frame(&mut self, frame: Option<FrameKey>) {
+        if std::mem::replace(&mut self.frame, frame) != frame {
+            self.certificate.expiry = f64::NEG_INFINITY;
         }
     }
 
@@ -80,12 +105,17 @@ pub(super) struct Cell<const D: usize> {
     pub gap: f64,
     /// The distance to the farthest member.
     pub spread: f64,
+    core_radius: f64,
+    is_lone: bool,
     /// No other facility is near enough to matter, wherever exactly it is.
     pub isolated: bool,
     /// By how much changes since the last appraisal can have raised the gain of a move here.
     pub gain_rise: f64,
     /// By how much changes here can have raised gains, in this cell and in those it touches.
     pub spillover: f64,
+    /// The events of its members since `counted_since`.
+    pub events: usize,
+    pub counted_since: f64,
 }
 
 impl<const D: usize> Cell<D> {
@@ -97,9 +127,13 @@ impl<const D: usize> Cell<D> {
             deadline: None,
             gap: 0.0,
             spread: 0.0,
+            core_radius: 0.0,
+            is_lone: false,
             isolated: false,
             gain_rise: 0.0,
             spillover: 0.0,
+            events: 0,
+            counted_since: facility.arrived,
         }
     }
 
@@ -116,6 +150,29 @@ impl<const D: usize> Cell<D> {
         apart <= 2.0 * self.spread + other.spread
     }
 
+    /// How far a frame with this cell and this clearance may move before its anchors catch up.
+    pub fn frame_leash(&self, clearance: f64, leash_share: f64) -> f64 {
+        let exposed = (0..self.members.len()).filter(|&index| self.is_exposed(index, clearance));
+        let scale = |member: &Member<D>| self.core_radius.max(member.nearest).min(member.second);
+        0.5 * leash_share
+            * exposed.map(|index| scale(&self.members[index])).fold(clearance, f64::min)
+    }
+
+    /// Members that are not sheltered leave half of their leash to their frame. Call it once after
+    /// each [summary](Self::summarise).
+    pub fn share_leashes(&mut self, clearance: f64) {
+        for index in 0..self.members.len() {
+            if self.is_exposed(index, clearance) {
+                self.members[index].leash *= 0.5;
+            }
+        }
+    }
+
+    fn is_exposed(&self, index: usize, clearance: f64) -> bool {
+        let scale = self.core_radius.max(self.members[index].nearest);
+        SHELTER * scale > clearance && !(index == 0 && self.is_lone)
+    }
+
     /// Renews what follows from the members' distances. Returns the horizon: no facility beyond
     /// it affects this cell, and every cell that it [`feeds`](Self::feeds) or is fed by lies
     /// within the longer of the two horizons.
@@ -125,19 +182,28 @@ impl<const D: usize> Cell<D> {
         scratch.extend(self.members.iter().map(|member| (member.nearest, member.weights.demand())));
         let demand: f64 = scratch.iter().map(|client| client.1).sum();
         self.spread = scratch.iter().map(|client| client.0).fold(0.0, f64::max);
+        // No member of another cell is nearer than half the gap.
+        let solitude = scratch[1..].iter().map(|client| client.0).fold(0.5 * self.gap, f64::min);
         let core = fl_core::radius(CORE_SHARE * weights.opening_cost(), scratch);
+        for member in &mut self.members {
+            member.leash = leash_share * core.max(member.nearest).min(member.second);
+        }
+        let is_lone = weights.demand() * solitude > LONE_DISTANCE * weights.opening_cost();
+        (self.core_radius, self.is_lone) = (core, is_lone);
+        if is_lone {
+            self.members[0].leash = leash_share * solitude;
+        }
 
         let break_even = if demand > 0.0 { weights.opening_cost() / demand } else { f64::INFINITY };
         let isolation = 3.0 * self.spread + break_even;
         self.isolated = self.gap > isolation;
-        if self.members.len() == 1 && self.gap > LONE_DISTANCE * break_even {
-            self.members[0].leash = leash_share * 0.5 * self.gap;
-            return self.gap;
+        if is_lone && self.members.len() == 1 {
+            self.gap
+        } else if self.isolated {
+            isolation
+        } else {
+            self.gap.max(self.spread) + 2.0 * self.spread
         }
-        for member in &mut self.members {
-            member.leash = leash_share * core.max(member.nearest).min(member.second);
-        }
-        if self.isolated { isolation } else { self.gap.max(self.spread) + 2.0 * self.spread }
     }
 }
 
@@ -160,13 +226,12 @@ pub(super) fn map_cells<Scratch: Default, T: Send>(
     keys: &[CellKey],
     work: impl Fn(&mut Scratch, CellKey) -> T + Sync,
 ) -> Vec<T> {
-    const WORTH_THREADS: usize = 96;
     if keys.len() < WORTH_THREADS {
         let mut scratch = Scratch::default();
         return keys.iter().map(|&key| work(&mut scratch, key)).collect();
     }
     keys.par_iter()
-        .with_min_len(8)
+        .with_min_len(CELLS_A_TASK)
         .map_init(Scratch::default, |scratch, &key| work(scratch, key))
         .collect()
 }

@@ -1,37 +1,50 @@
-//! How long a flight plan stays near a point, and where to put that point.
+//! How long a node stays near its anchor, and where to put that anchor.
 
-use geom::{FlightPlan, MAX_DEGREE, Point, Vector, distance};
+use geom::{Point, Vector, distance};
 
-/// The most legs that one certificate looks at, which bounds the work of renewing it.
-const MOST_LEGS: usize = 256;
+use super::course::Course;
 
-/// The share of a radius by which a straight leg may miss a curved piece.
-const CURVE_SHARE: f64 = 0.125;
+/// Positions are known to this share of their size, some 16 roundings. No leash is used that is
+/// shorter, as noise alone would break it.
+const RESOLUTION: f64 = 1.0 / (1u64 << 48) as f64;
 
-/// A node that crosses its leash in fewer ticks than this is too fast to follow.
-const SHORTEST_STEP: f64 = 1.0 / 64.0;
+/// Nor is one used whose square would round to 0.
+pub(super) const SHORTEST_LEASH: f64 = 1e-150;
 
-/// How many ticks such a node keeps its anchor. Renewing it sooner would not restore the guarantee.
-const STRETCHED_STEP: f64 = 1.0 / 16.0;
+/// A node may have this many events between two fixes, or in a tick if that is longer, for ever.
+/// That takes it right across a field of 100,000 nodes.
+const SUSTAINED_EVENTS: f64 = 4096.0;
 
-/// A node's certificate: until `expiry` it is at most `stray` from its anchor.
+/// It may have this many more in a burst. Parting from another node takes some 20 events for each
+/// tenfold distance, so this covers the whole range of `f64`.
+const BURST_EVENTS: u16 = 16_384;
+
+/// Beyond both, it gets this many until it slows down.
+const STRETCHED_EVENTS: f64 = 64.0;
+
+/// An anchor that would hold for fewer ticks than this is replaced at once. That saves a repair.
+const WORTH_KEEPING: f64 = 1.0 / 64.0;
+
+/// Until `expiry`, the node is at most `stray` from its anchor.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Certificate<const D: usize> {
     pub stray: f64,
     pub expiry: f64,
-    /// The node is too fast for the shortest step, so `stray` may be exceeded.
+    /// It lasts longer than the leash allows, so `stray` may be exceeded.
     pub stretched: bool,
+    /// How much of its burst of events the node has used.
+    pub burst: u16,
     /// A guess at the piece of the plan that holds at `expiry`.
     pub piece: u32,
-    /// The node's velocity when the certificate was made.
+    /// The node's velocity in its frame when the certificate was made.
     pub velocity: Vector<D>,
 }
 
 impl<const D: usize> Certificate<D> {
     /// The certificate of a node that needs a real one.
     pub fn expired() -> Self {
-        let expiry = f64::NEG_INFINITY;
-        Self { stray: 0.0, expiry, stretched: false, piece: 0, velocity: Vector::zeros() }
+        let (expiry, velocity) = (f64::NEG_INFINITY, Vector::zeros());
+        Self { stray: 0.0, expiry, stretched: false, burst: 0, piece: 0, velocity }
     }
 }
 
@@ -44,88 +57,42 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// A time after `now` that is not after `limit`, unless that is within the shortest step.
+    /// A time after `now`. It is not after `limit`, unless no such `f64` exists.
     fn round_down(self, now: f64, limit: f64) -> f64 {
         if limit > geom::MAX_MAGNITUDE {
             return f64::INFINITY;
         }
         let ticks = ((limit - now) / self.tick).min(f64::MAX);
-        let (ticks, limit) =
-            if ticks >= SHORTEST_STEP { (ticks, limit) } else { (STRETCHED_STEP, f64::INFINITY) };
         // Clearing the mantissa rounds down to a power of two.
         let step = self.tick * f64::from_bits(ticks.to_bits() & f64::INFINITY.to_bits());
         let steps = ((now - self.origin) / step).floor();
-        let next = self.origin + (steps + 1.0) * step;
-        let next = if next > now { next } else { self.origin + (steps + 2.0) * step };
-        next.min(limit).max(now.next_up())
+        let mut times = [1.0, 2.0].into_iter().map(|more| self.origin + (steps + more) * step);
+        times.find(|&time| time > now).unwrap_or(limit).min(limit).max(now.next_up())
     }
 }
 
-/// A flight plan from the present on.
+/// Makes the next certificate of a node.
 #[derive(Clone, Copy)]
-pub(super) struct Course<'a, const D: usize> {
-    plan: &'a FlightPlan<D>,
-    now: f64,
-    piece: usize,
-    grid: Grid,
-    pub position: Point<D>,
+pub(super) struct Certifier<'a, const D: usize> {
+    pub course: Course<'a, D>,
+    pub grid: Grid,
+    /// That of the last certificate.
+    pub burst: u16,
 }
 
-/// A straight stretch that follows the plan from `start` to `end`, to within `error`.
-struct Leg<const D: usize> {
-    start: f64,
-    end: f64,
-    position: Point<D>,
-    velocity: Vector<D>,
-    error: f64,
-}
-
-impl<const D: usize> Leg<D> {
-    fn at(&self, time: f64) -> Point<D> {
-        if time.is_finite() {
-            self.position + self.velocity * (time - self.start)
-        } else {
-            self.position
-        }
-    }
-
-    /// When the leg, if it went on for ever, would first be further than `radius` from `centre`.
-    fn exit(&self, centre: &Point<D>, radius: f64) -> f64 {
-        let offset = self.position - centre;
-        let room = radius * radius - offset.norm_squared();
-        let speed = self.velocity.norm();
-        if room < 0.0 {
-            return self.start;
-        } else if speed == 0.0 {
-            return f64::INFINITY;
-        }
-        let outward = offset.dot(&self.velocity) / speed;
-        self.start + ((outward * outward + room).sqrt() - outward) / speed
-    }
-}
-
-impl<'a, const D: usize> Course<'a, D> {
-    /// Takes O(1) if `guess` is the piece that holds `now`.
-    #[inline]
-    pub fn new(plan: &'a FlightPlan<D>, guess: u32, now: f64, grid: Grid) -> Self {
-        let guessed = plan.piece(guess as usize);
-        let is_right = guessed.start <= now && now < guessed.end;
-        let piece = if is_right { guess as usize } else { plan.piece_index(now) };
-        Self { plan, now, piece, grid, position: plan.piece(piece).position(now) }
-    }
-
+impl<const D: usize> Certifier<'_, D> {
     /// An anchor that the node stays within `radius` of for long. It lies ahead, so that the node
     /// crosses the whole ball and not half of it.
     pub fn anchor_ahead(&self, radius: f64) -> (Point<D>, Certificate<D>) {
-        let here = self.position;
-        let limit = self.exit(&here, 2.0 * radius, radius);
-        let expiry = self.grid.round_down(self.now, limit);
-        if expiry <= limit && expiry.is_finite() {
-            let (last, legs) = (self.legs(radius, expiry).last(), self.legs(radius, expiry));
+        let (course, here) = (&self.course, self.course.position);
+        let limit = course.exit(&here, 2.0 * radius, radius);
+        let (expiry, burst) = self.expiry(limit);
+        if expiry <= limit && expiry.is_finite() && radius >= self.resolution() {
+            let last = course.legs(radius, expiry).last();
             let anchor = last.map_or(here, |leg| here.lerp(&leg.at(expiry), 0.5));
-            let stray = farthest(legs, &anchor);
+            let stray = course.farthest(&anchor, radius, expiry);
             if stray <= radius {
-                return (anchor, self.certificate(stray, expiry, false));
+                return (anchor, self.certificate(stray, expiry, burst, false));
             }
         }
         (here, self.certify(&here, radius))
@@ -134,88 +101,46 @@ impl<'a, const D: usize> Course<'a, D> {
     /// The certificate that the node stays within `radius` of `anchor`, if it is there now
     /// and not about to leave.
     pub fn certify_if_near(&self, anchor: &Point<D>, radius: f64) -> Option<Certificate<D>> {
-        let is_near = distance(&self.position, anchor) <= radius;
-        is_near.then(|| self.certify(anchor, radius)).filter(|certificate| !certificate.stretched)
+        let is_near = distance(&self.course.position, anchor) <= radius;
+        let lasts = |certificate: &Certificate<D>| {
+            let is_exact = self.course.position == *anchor;
+            let ticks = (certificate.expiry - self.course.now) / self.grid.tick;
+            is_exact || (!certificate.stretched && ticks >= WORTH_KEEPING)
+        };
+        is_near.then(|| self.certify(anchor, radius)).filter(lasts)
     }
 
     /// The certificate that the node stays within `radius` of `anchor`, where it must be now.
     pub fn certify(&self, anchor: &Point<D>, radius: f64) -> Certificate<D> {
         if radius == f64::INFINITY {
-            return self.certificate(radius, f64::INFINITY, false);
+            return self.certificate(radius, f64::INFINITY, 0, false);
         }
-        let limit = self.exit(anchor, radius, radius);
-        let expiry = self.grid.round_down(self.now, limit);
-        let stray = farthest(self.legs(radius, expiry.min(limit)), anchor);
-        let stray = stray.max(distance(&self.position, anchor)).min(radius);
-        self.certificate(stray, expiry, expiry > limit && expiry.is_finite())
+        let (course, used) = (&self.course, radius.max(self.resolution()));
+        let limit = course.exit(anchor, used, used);
+        let (expiry, burst) = self.expiry(limit);
+        let stray = course.farthest(anchor, used, expiry.min(limit));
+        let stray = stray.max(distance(&course.position, anchor)).min(used);
+        let stretched = stray > radius || (expiry > limit && expiry.is_finite());
+        self.certificate(stray.min(radius), expiry, burst, stretched)
     }
 
-    fn certificate(&self, stray: f64, expiry: f64, stretched: bool) -> Certificate<D> {
-        let velocity = self.plan.piece(self.piece).velocity(self.now);
-        let mut soon = (self.piece..self.plan.piece_count()).take(32);
-        let piece = soon.find(|&piece| expiry < self.plan.piece(piece).end).unwrap_or(0);
-        Certificate { stray, expiry, stretched, piece: piece.try_into().unwrap_or(0), velocity }
+    fn resolution(&self) -> f64 {
+        (RESOLUTION * self.course.true_position.coords.amax()).max(SHORTEST_LEASH)
     }
 
-    /// A time until which the node is within `radius` of `centre`, by legs fit for `scale`.
-    fn exit(&self, centre: &Point<D>, radius: f64, scale: f64) -> f64 {
-        if radius == f64::INFINITY {
-            return f64::INFINITY;
-        }
-        let mut reached = self.now;
-        for leg in self.legs(scale, f64::INFINITY) {
-            let exit = leg.exit(centre, radius - leg.error);
-            if exit < leg.end {
-                return exit;
-            }
-            reached = leg.end;
-        }
-        reached
+    /// When a certificate that holds until `limit` ends, and how much of the burst is used then.
+    fn expiry(&self, limit: f64) -> (f64, u16) {
+        let (now, period) = (self.course.now, self.course.time_between_fixes().max(self.grid.tick));
+        // The cast saturates.
+        let earned = ((limit - now) / period * SUSTAINED_EVENTS) as u16;
+        let burst = (self.burst + 1).saturating_sub(earned).min(BURST_EVENTS);
+        let is_endless = burst == BURST_EVENTS;
+        let limit = if is_endless { now + period / STRETCHED_EVENTS } else { limit };
+        (self.grid.round_down(now, limit), burst)
     }
 
-    /// Legs up to `until`, with errors that are small beside `scale`.
-    #[inline]
-    fn legs(&self, scale: f64, until: f64) -> impl Iterator<Item = Leg<D>> {
-        let (mut start, mut index) = (self.now, self.piece);
-        let next = move || {
-            if start >= until {
-                return None;
-            }
-            let piece = self.plan.piece(index);
-            let (mut end, mut error) = (piece.end.min(until), 0.0);
-            if piece.coefficients.iter().skip(2).flatten().any(|&term| term != 0.0) {
-                error = CURVE_SHARE * scale;
-                end = end.min(start + straight_for(piece.coefficients, start - piece.start, error));
-            }
-            let (position, velocity) = (piece.position(start), piece.velocity(start));
-            let leg = Leg { start, end, position, velocity, error };
-            index += usize::from(end == piece.end);
-            start = end;
-            Some(leg)
-        };
-        std::iter::from_fn(next).take(MOST_LEGS)
+    fn certificate(&self, stray: f64, expiry: f64, burst: u16, stretched: bool) -> Certificate<D> {
+        let (piece, velocity) = (self.course.guess_piece(expiry), self.course.velocity());
+        Certificate { stray, expiry, stretched, burst, piece, velocity }
     }
-}
-
-/// How far from `centre` the plan can be during `legs`. Distance is convex along a leg.
-fn farthest<const D: usize>(legs: impl Iterator<Item = Leg<D>>, centre: &Point<D>) -> f64 {
-    let ends =
-        |leg: &Leg<D>| distance(&leg.position, centre).max(distance(&leg.at(leg.end), centre));
-    legs.map(|leg| ends(&leg) + leg.error).fold(0.0, f64::max)
-}
-
-/// For how long after `elapsed` a polynomial stays within `error` of its tangent there.
-fn straight_for<const D: usize>(coefficients: &[Vector<D>], elapsed: f64, error: f64) -> f64 {
-    let count = coefficients.len();
-    let mut shifted = [Vector::zeros(); MAX_DEGREE + 1];
-    shifted[..count].copy_from_slice(coefficients);
-    for done in 0..count {
-        for power in (done..count - 1).rev() {
-            shifted[power] += shifted[power + 1] * elapsed;
-        }
-    }
-    // Each term above the linear one gets an equal part of the error.
-    let part = error / (count - 2) as f64;
-    let lasts = |power: usize| (part / shifted[power].norm()).powf(1.0 / power as f64);
-    (2..count).map(lasts).fold(f64::INFINITY, f64::min)
 }

@@ -1,10 +1,13 @@
 //! Which facility serves which node, on anchors, and which cells need attention after a change.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use geom::{NeighbourIndex, Point, distance};
 use kds_core::ObjectId;
 use slotmap::{SecondaryMap, SlotMap};
 
 use super::cell::{Cell, CellKey, Member};
+use super::frame::{FrameKey, Frames};
 
 /// A set of cells that keeps the order of insertion.
 #[derive(Clone, Debug, Default)]
@@ -50,6 +53,9 @@ pub(super) struct Layout<const D: usize> {
     pub slots: SecondaryMap<ObjectId, Slot>,
     /// The facilities' anchors, each reaching as far as its cell's horizon.
     pub index: NeighbourIndex<CellKey, D>,
+    pub frames: Frames<D>,
+    /// A hash of the set of facilities.
+    pub fingerprint: u64,
     /// Newcomers and the members of closed cells.
     pub waiting: Vec<Member<D>>,
     /// Cells whose members' distances may be wrong.
@@ -62,7 +68,7 @@ pub(super) struct Layout<const D: usize> {
 
 impl<const D: usize> Layout<D> {
     pub fn is_refreshed(&self) -> bool {
-        self.waiting.is_empty() && self.stale.is_empty()
+        self.waiting.is_empty() && self.stale.is_empty() && self.frames.due.is_empty()
     }
 
     pub fn member(&self, slot: Slot) -> &Member<D> {
@@ -99,9 +105,19 @@ impl<const D: usize> Layout<D> {
     pub fn close(&mut self, key: CellKey) {
         if let Some(cell) = self.cells.remove(key) {
             self.index.remove(cell.handle);
+            self.frames.transfer(key, cell.facility().frame, None);
+            self.fingerprint ^= hash(cell.facility().node);
             self.mark_stale_near(&cell.centre());
             cell.members.into_iter().for_each(|member| self.admit(member));
         }
+    }
+
+    /// Moves a cell to another frame. Its members' certificates run out.
+    pub fn set_frame(&mut self, key: CellKey, frame: Option<FrameKey>) {
+        let cell = &mut self.cells[key];
+        self.frames.transfer(key, cell.facility().frame, frame);
+        cell.members.iter_mut().for_each(|member| member.set_frame(frame));
+        self.stale.add(key);
     }
 
     pub fn move_anchor(&mut self, slot: Slot, anchor: Point<D>) {
@@ -145,12 +161,19 @@ impl<const D: usize> Layout<D> {
             .cells
             .insert_with_key(|key| Cell::new(member, self.index.insert(member.anchor, key)));
         self.slots.insert(member.node, Slot { cell: Some(key), index: 0 });
+        self.frames.transfer(key, None, member.frame);
+        self.fingerprint ^= hash(member.node);
         self.stale.add(key);
     }
 
     pub fn add_member(&mut self, key: CellKey, mut member: Member<D>) {
         let cell = &mut self.cells[key];
         member.gain_bound = f64::INFINITY;
+        if member.frame != cell.facility().frame {
+            // Once both have caught up they agree on where the node is, so it stays in one.
+            self.frames.due.extend(member.frame.into_iter().chain(cell.facility().frame));
+            member.set_frame(cell.facility().frame);
+        }
         cell.spillover += member.weighted(member.nearest);
         self.slots.insert(member.node, Slot { cell: Some(key), index: cell.members.len() });
         cell.members.push(member);
@@ -172,4 +195,8 @@ impl<const D: usize> Layout<D> {
         self.slots.remove(member.node);
         member
     }
+}
+
+fn hash(node: ObjectId) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(node)
 }

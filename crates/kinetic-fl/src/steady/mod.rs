@@ -5,10 +5,14 @@ mod appraise;
 mod audit;
 mod cell;
 mod certificate;
+mod course;
+mod frame;
+mod grouping;
 mod layout;
 mod look_ahead;
 mod price;
 mod reassign;
+mod reframe;
 mod repair;
 mod savings;
 mod settings;
@@ -23,20 +27,35 @@ use self::appraise::Appraiser;
 pub use self::audit::SteadyViolation;
 use self::cell::{CellKey, Member};
 use self::certificate::Grid;
+use self::frame::FrameKey;
+use self::grouping::Grouping;
 use self::layout::Layout;
 use self::price::TypicalCost;
 pub use self::settings::{SteadyCounters, SteadySettings};
 use crate::log::ChangeLog;
 use crate::{RoleChange, TrackError, Tracker};
 
+/// What the simulator wakes the tracker for.
+#[derive(Clone, Copy, Debug)]
+enum Due {
+    /// The first certificate of a cell's members runs out.
+    Cell(CellKey),
+    /// A frame may have moved as far as its leash.
+    Frame(FrameKey),
+}
+
 /// Keeps facilities that no open, close or swap improves by more than its price.
 ///
 /// **Guarantee.** At every instant the cost is at most
-/// [`guaranteed_ratio`](SteadySettings::guaranteed_ratio) times the optimum.
+/// [`guaranteed_ratio`](SteadySettings::guaranteed_ratio) times the optimum, except while a
+/// certificate is [stretched](SteadyCounters::stretched). Every call returns.
 ///
 /// **Cost.** The rule is applied to *anchors*, which stand in for the nodes. A node causes an event
 /// only when it has to leave a leash around its anchor, so events grow with the distance travelled
-/// and nodes at rest cost nothing. Events of one instant share a repair, which looks at the nodes
+/// and nodes at rest cost nothing. A group that travels together, apart from others, takes its
+/// anchors along, so only motion within it counts.
+///
+/// Events of one instant share a repair, which looks at the nodes
 /// of the facilities nearby: with m clients per facility it takes O(m + log n) for each site whose
 /// gain may have passed its price. A new plan that keeps within the leash takes O(log n). Memory is O(n) beside
 /// the plans.
@@ -47,21 +66,28 @@ use crate::{RoleChange, TrackError, Tracker};
 pub struct Steady<const D: usize> {
     settings: SteadySettings,
     grid: Grid,
-    /// Holds the plans, and for each cell the time at which its first certificate runs out.
-    simulator: Simulator<CellKey, D>,
+    /// Holds the plans, and one event for each cell and frame.
+    simulator: Simulator<Due, D>,
     /// Cells whose event has been handed out but not handled.
     due: Vec<CellKey>,
     objects: FxHashMap<NodeId, ObjectId>,
     ids: SecondaryMap<ObjectId, NodeId>,
     layout: Layout<D>,
     appraiser: Appraiser<D>,
+    grouping: Grouping,
     typical_cost: TypicalCost,
+    /// Nodes that got a stretched certificate since the last repair ended.
+    stretched: Vec<ObjectId>,
+    first_stretched: Option<(f64, NodeId)>,
     log: ChangeLog,
     counters: SteadyCounters,
 }
 
 impl<const D: usize> Steady<D> {
     /// A tracker without nodes, whose clock is at `start`.
+    ///
+    /// # Errors
+    /// If a setting is outside its range, or `start` is NaN or beyond 1e100.
     pub fn new(start: f64, settings: SteadySettings) -> Result<Self, TrackError> {
         settings.check()?;
         let simulator = Simulator::new(start);
@@ -74,7 +100,10 @@ impl<const D: usize> Steady<D> {
             ids: SecondaryMap::new(),
             layout: Layout::default(),
             appraiser: Appraiser::default(),
+            grouping: Grouping::default(),
             typical_cost: TypicalCost::default(),
+            stretched: Vec::new(),
+            first_stretched: None,
             log: ChangeLog::default(),
             counters: SteadyCounters::default(),
         })
@@ -83,6 +112,12 @@ impl<const D: usize> Steady<D> {
     /// The work done so far.
     pub fn counters(&self) -> SteadyCounters {
         self.counters
+    }
+
+    /// When and for which node a certificate was first [stretched](SteadyCounters::stretched).
+    /// Until then the guarantee held without a break.
+    pub fn first_stretched(&self) -> Option<(f64, NodeId)> {
+        self.first_stretched
     }
 
     fn object(&self, node: NodeId) -> Result<ObjectId, TrackError> {
@@ -114,7 +149,10 @@ impl<const D: usize> Tracker<D> for Steady<D> {
         self.objects.insert(node, object);
         self.ids.insert(object, node);
         self.typical_cost.count(weights.opening_cost(), 1.0);
-        self.layout.admit(Member::newcomer(object, weights, position, now));
+        let mut newcomer = Member::newcomer(object, weights, position, now);
+        self.join_frame(&mut newcomer);
+        self.layout.admit(newcomer);
+        self.grouping.count_plan();
         self.log.record(now, node, Role::Absent, Role::Client);
         Ok(())
     }
@@ -156,7 +194,7 @@ impl<const D: usize> Tracker<D> for Steady<D> {
         while self.now() < time {
             self.repair();
             if let Some(event) = self.simulator.step_until(time).map_err(|_| refusal.clone())? {
-                self.due.push(event.payload);
+                self.note(event.payload);
             }
         }
         Ok(())
@@ -175,15 +213,16 @@ impl<const D: usize> Tracker<D> for Steady<D> {
     fn server(&mut self, node: NodeId) -> Option<NodeId> {
         self.repair();
         let slot = self.layout.slots[self.object(node).ok()?];
-        let (own, here) = (slot.cell?, self.course(self.layout.member(slot)).position);
+        let (own, course) = (slot.cell?, self.course(self.layout.member(slot)));
         let facility = |key: CellKey| self.layout.cells[key].facility();
-        let apart = |key| distance(&here, &self.course(facility(key)).position);
+        let apart =
+            |key| distance(&course.true_position, &self.course(facility(key)).true_position);
         let mut best = (apart(own), own);
-        // A foreign facility's leash is a share δ of its distance to any other facility, so one
-        // that is truly nearer has its anchor within this radius.
-        let (leash, to_own) =
-            (self.settings.leash, distance(&here, &self.layout.cells[own].centre()));
-        let radius = (best.0 + leash * to_own) / (1.0 - leash);
+        // Seen from this node's frame, another facility is off its anchor by less than a share 2δ
+        // of its distance to our own. So one that is truly nearer has its anchor in this radius.
+        let (here, share) = (course.position, 2.0 * self.settings.leash);
+        let to_own = distance(&here, &self.layout.cells[own].centre());
+        let radius = (best.0 + share * to_own) / (1.0 - share);
         if best.0 > 0.0 {
             self.layout.index.within(&here, radius, |key, _| {
                 let apart = apart(key);

@@ -8,6 +8,10 @@ use smallvec::SmallVec;
 use super::cell::{CellKey, Member, map_cells};
 use super::layout::{Layout, Slot};
 
+/// A newcomer opens once the newcomers of its nearest facility cost this many times its opening
+/// cost. In a good solution a cell's service costs about twice as much as its facility.
+const NEWCOMER_SERVICE: f64 = 2.0;
+
 /// A cell's gap, and for each member the nearest facility's cell, its distance and the next one's.
 struct Distances {
     gap: f64,
@@ -15,15 +19,10 @@ struct Distances {
 }
 
 impl<const D: usize> Layout<D> {
-    /// Brings every cell up to date, and returns those that changed. Newcomers of the instant
-    /// `now` that become facilities at once are passed to `opened`.
-    pub fn refresh(
-        &mut self,
-        now: f64,
-        leash_share: f64,
-        opened: impl FnMut(ObjectId),
-    ) -> Vec<CellKey> {
-        self.assign_waiting(now, opened);
+    /// Brings every cell up to date, and returns those that changed. Newcomers that
+    /// become facilities at once are passed to `opened`.
+    pub fn refresh(&mut self, leash_share: f64, opened: impl FnMut(ObjectId)) -> Vec<CellKey> {
+        self.assign_waiting(opened);
         while !self.stale.is_empty() {
             let mut stale = self.stale.take();
             stale.retain(|&key| self.cells.contains_key(key));
@@ -37,6 +36,7 @@ impl<const D: usize> Layout<D> {
         for &key in &changed {
             let horizon = self.cells[key].summarise(leash_share, &mut scratch);
             self.index.set_reach(self.cells[key].handle, horizon);
+            self.frames.check(&mut self.cells[key], leash_share);
         }
         let affected = map_cells(&changed, |(), key| self.affected_by(key));
         for (&key, affected) in changed.iter().zip(affected) {
@@ -49,16 +49,17 @@ impl<const D: usize> Layout<D> {
         changed
     }
 
-    /// Gives each waiting node to its nearest facility. A newcomer opens instead once that
-    /// facility's newcomers cost twice its opening cost, so a crowd starts near a good solution.
-    fn assign_waiting(&mut self, now: f64, mut opened: impl FnMut(ObjectId)) {
+    /// Gives each waiting node to its nearest facility. A newcomer may open instead, so that a
+    /// crowd starts near a good solution. That may raise the cost, so it has this chance only once.
+    fn assign_waiting(&mut self, mut opened: impl FnMut(ObjectId)) {
         let mut newcomer_costs = FxHashMap::<CellKey, f64>::default();
         for mut member in std::mem::take(&mut self.waiting) {
+            let is_new = std::mem::take(&mut member.is_new);
             let server = self.index.nearest(&member.anchor).filter(|&(key, apart)| {
-                member.arrived != now || {
+                !is_new || {
                     let cost = newcomer_costs.entry(key).or_default();
                     *cost += member.weighted(apart);
-                    *cost <= 2.0 * member.weights.opening_cost() || {
+                    *cost <= NEWCOMER_SERVICE * member.weights.opening_cost() || {
                         *cost = 0.0;
                         false
                     }

@@ -1,6 +1,7 @@
 //! From a change back to the invariant: the loop that makes moves.
 
 use fl_core::{Move, Role};
+use rustc_hash::FxHashSet;
 
 use super::appraise::{Appraisal, Appraiser, Thresholds};
 use super::cell::{CellKey, map_cells};
@@ -13,15 +14,23 @@ const TOKEN_PRICE: f64 = 0.01;
 impl<const D: usize> Steady<D> {
     /// Restores the invariant at the current time.
     ///
-    /// It ends: each node gets at most two new anchors, and between those every move lowers the
-    /// cost on the anchors.
+    /// It ends: anchors change a bounded number of times, and between those times every move
+    /// lowers the cost on the anchors. Debug builds check that no set of facilities comes back.
     pub(super) fn repair(&mut self) {
         self.renew_anchors();
-        let (now, switch_cost) = (self.simulator.now(), self.settings.switch_cost);
-        for member in self.layout.waiting.iter_mut().filter(|member| member.arrived == now) {
+        let switch_cost = self.settings.switch_cost;
+        for member in self.layout.waiting.iter_mut().filter(|member| member.is_new) {
             member.share = self.typical_cost.share(member.weights.opening_cost(), switch_cost);
         }
         self.refresh();
+        self.regroup();
+        self.make_moves();
+        self.grouping.forget_busy();
+        self.count_stretched();
+    }
+
+    fn make_moves(&mut self) {
+        let mut visited = FxHashSet::default();
         while !self.layout.unappraised.is_empty() {
             let mut unappraised = self.layout.unappraised.take();
             unappraised.retain(|&key| self.layout.cells.contains_key(key));
@@ -39,8 +48,12 @@ impl<const D: usize> Steady<D> {
             promising.sort_by(|a, b| b.0.total_cmp(&a.0));
             let moves = self.counters.moves;
             for (_, key) in promising {
-                if self.counters.moves == moves || !self.appraise(key, 1.0).offers.is_empty() {
-                    self.improve(key);
+                let is_promising =
+                    self.counters.moves == moves || !self.appraise(key, 1.0).offers.is_empty();
+                if is_promising && self.improve(key) {
+                    // Every change of an anchor is an event.
+                    let state = (self.counters.events, self.layout.fingerprint);
+                    debug_assert!(visited.insert(state), "the moves go round in a circle");
                 }
             }
         }
@@ -69,16 +82,18 @@ impl<const D: usize> Steady<D> {
     }
 
     /// In a cell where some move is worth its price now, makes the move that will be worth most.
-    fn improve(&mut self, key: CellKey) {
+    /// Returns whether there was one.
+    fn improve(&mut self, key: CellKey) -> bool {
         self.layout.cells[key].gain_rise = f64::INFINITY;
         let appraisal = self.appraise(key, TOKEN_PRICE);
         let price = Price::Own { factor: 1.0, now: self.simulator.now() };
-        if let Some(step) =
-            look_ahead::choose(&self.layout, key, appraisal, price, self.settings.look_ahead)
-        {
+        let step =
+            look_ahead::choose(&self.layout, key, appraisal, price, self.settings.look_ahead);
+        if let Some(step) = step {
             self.make_move(key, step);
             self.refresh();
         }
+        step.is_some()
     }
 
     fn make_move(&mut self, key: CellKey, step: Move<usize>) {

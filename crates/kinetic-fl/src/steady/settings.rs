@@ -20,7 +20,7 @@ pub struct SteadySettings {
     /// from 0, which turns look-ahead off, to 10. It uses present velocities only.
     pub look_ahead: f64,
     /// The typical time between position fixes, in your unit of time. Events fall on the start
-    /// time plus multiples of a power of two times this, and at least 1/64 of it apart.
+    /// time plus multiples of a power of two times this.
     pub tick: f64,
 }
 
@@ -64,13 +64,16 @@ impl SteadySettings {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SteadyCounters {
-    /// Certificates that ran out, each of which gave a node a new anchor.
+    /// Certificates that ran out, each of which gave new anchors to a node or to a whole group.
     pub events: u64,
     /// Times that the gain of opening a node was computed.
     pub appraisals: u64,
     /// Opens, closes and swaps.
     pub moves: u64,
-    /// Certificates of nodes that crossed their leash in under 1/64 of a tick. The guarantee
-    /// lapses for up to 1/16 of a tick. It happens at jumps in a track, and in very tight convoys.
+    /// Certificates that last longer than their leash allows. The guarantee lapses while one holds.
+    ///
+    /// That happens only where events would have no end: a leash is shorter than the rounding of
+    /// positions or times, or a node keeps needing more than 4,096 events between two fixes (or in
+    /// a tick, if that is longer) after a burst of 16,384.
     pub stretched: u64,
 }

@@ -2,13 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use fl_core::{Instance, Motion, Scenario};
-use geom::distance;
+use fl_core::{Motion, Scenario};
 use kinetic_fl::*;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
-use crate::{tracker, weights};
+use crate::{check_on_true_positions, tracker, weights};
 
 #[derive(Clone, Debug)]
 struct Step {
@@ -96,7 +94,7 @@ fn apply<const D: usize>(step: &Step, tracker: &mut Steady<D>, model: &mut Model
 /// nodes it checks the ratio too.
 fn replay<const D: usize>(settings: SteadySettings, steps: &[Step]) {
     let (mut tracker, mut model) = (Steady::<D>::new(0.0, settings).unwrap(), Model::new());
-    let mut roles = BTreeMap::new();
+    let (mut roles, mut was_free) = (BTreeMap::new(), false);
     for step in steps {
         apply(step, &mut tracker, &mut model);
         if step.wait == 0.0 && step.node % 3 > 0 {
@@ -113,38 +111,16 @@ fn replay<const D: usize>(settings: SteadySettings, steps: &[Step]) {
         }
         assert!(roles.iter().all(|(&node, &role)| tracker.role(node) == role));
 
-        let (facilities, at) = (tracker.facilities(), |node: &NodeId| model[node].1.position(now));
-        for node in model.keys() {
-            let nearest =
-                facilities.iter().map(|other| distance(&at(node), &at(other))).reduce(f64::min);
-            let served = distance(&at(node), &at(&tracker.server(*node).unwrap()));
-            assert!(served <= nearest.unwrap() + 1e-9, "{served} > {nearest:?}");
-        }
-        if (1..=8).contains(&model.len()) {
-            let instance =
-                Instance::new(model.iter().map(|(node, entry)| (at(node), entry.0))).unwrap();
-            let cost = |open: u32| {
-                instance.cost(instance.ids().filter(|id| open >> id.0 & 1 == 1)).total()
-            };
-            let optimum = (1..1 << model.len()).map(cost).fold(f64::INFINITY, f64::min);
-            let ours = model
-                .keys()
-                .rfold(0, |open, node| open << 1 | u32::from(facilities.contains(node)));
-            // Free facilities make certificates stretch, and then the ratio is not promised.
-            if model.values().all(|entry| entry.0.opening_cost() > 0.0) {
-                assert!(cost(ours) <= settings.guaranteed_ratio() * optimum);
-            }
-        }
+        let nodes: Vec<_> = model.iter().map(|(&node, entry)| (node, entry)).collect();
+        check_on_true_positions(&mut tracker, &nodes, settings);
+        // Only a free facility can have a leash of no length.
+        was_free |= model.values().any(|entry| entry.0.opening_cost() == 0.0);
+        assert!(was_free || tracker.first_stretched().is_none());
     }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 48,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(lifelike::seeded(48))]
 
     #[test]
     fn the_cost_is_within_the_ratio_at_any_instant(settings in settings(), steps in steps(8, 40, 6.0)) {

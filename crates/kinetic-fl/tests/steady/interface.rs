@@ -68,18 +68,6 @@ fn a_convoy_of_coincident_nodes_shares_one_facility() {
 }
 
 #[test]
-fn a_near_instant_jump_stretches_a_certificate_and_ends() {
-    let fixes =
-        [(0.0, 0.0), (1.0, 0.0), (1.0 + 1e-9, 1e6)].map(|(time, x)| (time, Point::from([x])));
-    let nodes =
-        [at(0.1), FlightPlan::through(fixes).unwrap()].map(|plan| (weights(1.0, 1.0), plan));
-    let mut tracker = tracker(SteadySettings::default(), nodes);
-    tracker.advance_to(1.07).unwrap();
-    assert_eq!(tracker.facilities().len(), 2);
-    assert!(tracker.counters().stretched > 0 && tracker.counters().events < 10);
-}
-
-#[test]
 fn roles_do_not_depend_on_the_number_of_threads() {
     let scenario = Scenario::new(Motion::Waypoint, 3000, 1);
     let run = |threads| {

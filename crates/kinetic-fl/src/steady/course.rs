@@ -1,0 +1,208 @@
+//! A flight plan from the present on, as seen from the ground or from a moving frame.
+
+use geom::{FlightPlan, MAX_DEGREE, Piece, Point, Vector, distance};
+
+/// The most legs that one certificate looks at, which bounds the work of renewing it.
+pub(super) const MOST_LEGS: usize = 256;
+
+/// The share of a radius by which a straight leg may miss a curved piece.
+const CURVE_SHARE: f64 = 0.125;
+
+/// How many pieces ahead [`Course::guess_piece`] looks. Beyond that a binary search is cheaper.
+const PIECES_TO_SCAN: usize = 32;
+
+/// What a frame moves with. A point at rest in the frame is where the ground sees it at the time
+/// when `path` is at `origin`.
+#[derive(Clone, Debug)]
+pub(super) struct Carrier<const D: usize> {
+    pub path: FlightPlan<D>,
+    pub origin: Point<D>,
+}
+
+impl<const D: usize> Carrier<D> {
+    /// Where the frame sees a point that is truly at `position` at `time`.
+    pub fn sees(&self, position: Point<D>, time: f64) -> Point<D> {
+        let carried = self.path.position(time);
+        // No rounding keeps a frame that has caught up from agreeing with the ground, or a node on
+        // the frame's own path from being at rest.
+        if carried == self.origin { position } else { self.origin + (position - carried) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Course<'a, const D: usize> {
+    plan: &'a FlightPlan<D>,
+    piece: usize,
+    carrier: Option<&'a Carrier<D>>,
+    pub now: f64,
+    /// Where the node is, whatever the frame.
+    pub true_position: Point<D>,
+    /// Where it is in the frame.
+    pub position: Point<D>,
+}
+
+/// A straight stretch that follows the course from `start` to `end`, to within `error`.
+pub(super) struct Leg<const D: usize> {
+    start: f64,
+    end: f64,
+    position: Point<D>,
+    velocity: Vector<D>,
+    error: f64,
+}
+
+impl<const D: usize> Leg<D> {
+    pub fn at(&self, time: f64) -> Point<D> {
+        if time.is_finite() {
+            self.position + self.velocity * (time - self.start)
+        } else {
+            self.position
+        }
+    }
+
+    /// When the leg, if it went on for ever, would first be further than `radius` from `centre`.
+    fn exit(&self, centre: &Point<D>, radius: f64) -> f64 {
+        let offset = self.position - centre;
+        let room = radius * radius - offset.norm_squared();
+        let speed = self.velocity.norm();
+        if room < 0.0 {
+            return self.start;
+        } else if speed == 0.0 {
+            return f64::INFINITY;
+        }
+        let outward = offset.dot(&self.velocity) / speed;
+        self.start + ((outward * outward + room).sqrt() - outward) / speed
+    }
+}
+
+impl<'a, const D: usize> Course<'a, D> {
+    /// On the ground it takes O(1) if `guess` is the piece that holds `now`.
+    #[inline]
+    pub fn new(
+        plan: &'a FlightPlan<D>,
+        guess: u32,
+        carrier: Option<&'a Carrier<D>>,
+        now: f64,
+    ) -> Self {
+        let guessed = plan.piece(guess as usize);
+        let is_right = guessed.start <= now && now < guessed.end;
+        let piece = if is_right { guess as usize } else { plan.piece_index(now) };
+        let true_position = plan.piece(piece).position(now);
+        let position = carrier.map_or(true_position, |it| it.sees(true_position, now));
+        Self { plan, piece, carrier, now, true_position, position }
+    }
+
+    /// The velocity now, whatever the frame.
+    pub fn true_velocity(&self) -> Vector<D> {
+        self.plan.piece(self.piece).velocity(self.now)
+    }
+
+    /// The velocity now, in the frame.
+    pub fn velocity(&self) -> Vector<D> {
+        let velocity = self.true_velocity();
+        self.carrier.map_or(velocity, |carrier| velocity - carrier.path.velocity(self.now))
+    }
+
+    /// The time between the fixes on either side of now, or 0 if there is no later one.
+    pub fn time_between_fixes(&self) -> f64 {
+        let length = |piece: Piece<'_, D>| piece.end - piece.start;
+        let carried = self.carrier.map_or(f64::INFINITY, |it| length(it.path.piece_at(self.now)));
+        let shorter = length(self.plan.piece(self.piece)).min(carried);
+        if shorter.is_finite() { shorter } else { 0.0 }
+    }
+
+    /// The piece that holds at `time` if that comes soon, and otherwise any.
+    pub fn guess_piece(&self, time: f64) -> u32 {
+        let mut soon = (self.piece..self.plan.piece_count()).take(PIECES_TO_SCAN);
+        let piece = soon.find(|&piece| time < self.plan.piece(piece).end).unwrap_or(0);
+        piece.try_into().unwrap_or(0)
+    }
+
+    /// A time until which the node is within `radius` of `centre`, by legs fit for `scale`.
+    pub fn exit(&self, centre: &Point<D>, radius: f64, scale: f64) -> f64 {
+        if radius == f64::INFINITY {
+            return f64::INFINITY;
+        }
+        let mut reached = self.now;
+        for leg in self.legs(scale, f64::INFINITY) {
+            let exit = leg.exit(centre, radius - leg.error);
+            if exit < leg.end {
+                return exit;
+            }
+            reached = leg.end;
+        }
+        reached
+    }
+
+    /// How far from `centre` the node can be until `until`, by legs fit for `scale`.
+    pub fn farthest(&self, centre: &Point<D>, scale: f64, until: f64) -> f64 {
+        // Distance is convex along a leg.
+        let ends =
+            |leg: &Leg<D>| distance(&leg.position, centre).max(distance(&leg.at(leg.end), centre));
+        self.legs(scale, until).map(|leg| ends(&leg) + leg.error).fold(0.0, f64::max)
+    }
+
+    /// Legs up to `until`, with errors that are small beside `scale`.
+    #[inline]
+    pub fn legs(&self, scale: f64, until: f64) -> impl Iterator<Item = Leg<D>> {
+        let (mut start, mut index) = (self.now, self.piece);
+        let next = move || {
+            if start >= until {
+                return None;
+            }
+            let piece = self.plan.piece(index);
+            let (position, velocity) = (piece.position(start), piece.velocity(start));
+            let mut leg = Leg { start, end: piece.end.min(until), position, velocity, error: 0.0 };
+            let carried = self.carrier.map(|carrier| {
+                let carried = carrier.path.piece_at(start);
+                leg.position = carrier.origin + (position - carried.position(start));
+                leg.velocity -= carried.velocity(start);
+                leg.end = leg.end.min(carried.end);
+                carried
+            });
+            if is_curved(&piece) || carried.as_ref().is_some_and(is_curved) {
+                let lasts = straight_for(&piece, carried.as_ref(), start, CURVE_SHARE * scale);
+                if lasts.is_finite() {
+                    (leg.end, leg.error) = (leg.end.min(start + lasts), CURVE_SHARE * scale);
+                }
+            }
+            index += usize::from(leg.end == piece.end);
+            start = leg.end;
+            Some(leg)
+        };
+        std::iter::from_fn(next).take(MOST_LEGS)
+    }
+}
+
+#[inline]
+fn is_curved<const D: usize>(piece: &Piece<'_, D>) -> bool {
+    piece.coefficients.iter().skip(2).flatten().any(|&term| term != 0.0)
+}
+
+/// For how long after `time` the difference of two pieces stays within `error` of its tangent.
+fn straight_for<const D: usize>(
+    piece: &Piece<'_, D>,
+    carried: Option<&Piece<'_, D>>,
+    time: f64,
+    error: f64,
+) -> f64 {
+    let (own, other) = (expanded(piece, time), carried.map(|piece| expanded(piece, time)));
+    let count = piece.coefficients.len().max(carried.map_or(0, |piece| piece.coefficients.len()));
+    let term = |power: usize| other.map_or(own[power], |other| own[power] - other[power]);
+    // Each term above the linear one gets an equal part of the error.
+    let part = error / (count - 2) as f64;
+    let lasts = |power: usize| (part / term(power).norm()).powf(1.0 / power as f64);
+    (2..count).map(lasts).fold(f64::INFINITY, f64::min)
+}
+
+/// The coefficients of a piece in the time since `time`.
+fn expanded<const D: usize>(piece: &Piece<'_, D>, time: f64) -> [Vector<D>; MAX_DEGREE + 1] {
+    let count = piece.coefficients.len();
+    let mut terms = [Vector::zeros(); MAX_DEGREE + 1];
+    terms[..count].copy_from_slice(piece.coefficients);
+    for done in 0..count {
+        for power in (done..count - 1).rev() {
+            terms[power] += terms[power + 1] * (time - piece.start);
+        }
+    }
+    terms
+}
