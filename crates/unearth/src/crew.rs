@@ -9,6 +9,22 @@ pub(crate) const WORTH: u64 = 1 << 30;
 /// What greedy choices add to each price, so that robots that cost nothing are not wasted.
 pub(crate) const SURCHARGE: u64 = WORTH >> 10;
 
+/// A price's floor, as a share of its first value. Steps are relative, so 0 would be final without.
+const FLOOR: f32 = 0.3;
+
+/// The weight of the latest excess of demand in the trend.
+const TREND_WEIGHT: f32 = 0.5;
+
+/// More demand counts as this, so that a crowd does not throw a price far past its level.
+const MOST_DEMAND: u32 = 4;
+
+/// The highest price, in treasures' worths. Sums over all robots then fit an `i64`.
+pub(crate) const HIGHEST_PRICE: u64 = 64;
+
+/// The steps of the search for one crew, and those added for each offer, which keep it linear.
+const STEPS: usize = 200;
+const STEPS_PER_OFFER: usize = 4;
+
 /// A robot's price as a share of a treasure's worth, following demand.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Price {
@@ -21,7 +37,7 @@ pub(crate) struct Price {
 
 impl Price {
     pub fn new(share: f32) -> Self {
-        Self { share, floor: share * 0.3, trend: 0.0 }
+        Self { share, floor: share * FLOOR, trend: 0.0 }
     }
 
     #[inline]
@@ -32,8 +48,9 @@ impl Price {
     /// Moves the price up if more than one treasure wants the robot, and down if none does.
     #[inline]
     pub fn follow(&mut self, demand: u32, step: f32) {
-        self.trend += 0.5 * (demand.min(4) as f32 - 1.0 - self.trend);
-        self.share = (self.share + step * self.trend * (self.share + self.floor)).clamp(0.0, 64.0);
+        self.trend += TREND_WEIGHT * (demand.min(MOST_DEMAND) as f32 - 1.0 - self.trend);
+        self.share = (self.share + step * self.trend * (self.share + self.floor))
+            .clamp(0.0, HIGHEST_PRICE as f32);
     }
 }
 
@@ -127,7 +144,7 @@ impl Recruiter {
         }));
         self.chosen.clear();
         let (mut lifted, mut cost, mut next, mut best) = (0, 0, 0, ceiling);
-        let mut steps = 200 + 4 * self.offers.len();
+        let mut steps = STEPS + STEPS_PER_OFFER * self.offers.len();
         let at_least = loop {
             if lifted >= weight {
                 if cost < best {

@@ -141,6 +141,9 @@ impl<const D: usize> TryFrom<Unchecked<D>> for Instance<D> {
 
 impl<const D: usize> Instance<D> {
     /// Checks the input and finds the p pairs in range, typically in O((n + p) log n).
+    ///
+    /// # Errors
+    /// An [`InstanceError`] for a number out of range, or for more than [`MAX_PAIRS`] allows.
     pub fn new(
         robots: Vec<Robot<D>>,
         treasures: Vec<Treasure<D>>,

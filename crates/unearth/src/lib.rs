@@ -42,9 +42,10 @@ pub use distributed::{
     Agent, ClusterSolver, Decider, Decision, DistributedError, GreedyMessage, GreedyNode, Kind,
     LocalMessage, LocalNode, LocalOptions, all_to_all, by_skills, local, local_greedy,
 };
+pub use geom::Point;
 pub use instance::{Instance, InstanceError, MAX_PAIRS, Robot, RobotId, Treasure, TreasureId};
 pub use load::{Load, Skills};
-pub use mis_local::{self, Simulator, WeightRule};
+pub use mis_local::{self, NodeId, RunError, Simulator, Traffic, WeightRule};
 pub use solution::Solution;
 pub use solve::{ExactOptions, SearchOptions, exact, search, upper_bound};
 pub use verify::{Verdict, Violation, verify};

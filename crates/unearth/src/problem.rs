@@ -28,7 +28,7 @@ pub(crate) struct Problem {
 #[derive(Default)]
 pub(crate) struct Split {
     /// How many treasures need no robot that another could use.
-    pub settled: usize,
+    pub uncontested: usize,
     /// Robots that only one treasure can use. The parts' weights are what these leave.
     pub pairs: Pairs,
     /// The connected parts, the smallest first, each numbered breadth first.
@@ -105,7 +105,7 @@ impl Problem {
             new_index: vec![NOBODY; self.robots.len()],
             split: Split::default(),
         };
-        splitter.settle()?;
+        splitter.reduce()?;
         for treasure in 0..self.treasures.len() {
             if splitter.pending[treasure] {
                 splitter.extract_part(treasure);
@@ -128,9 +128,9 @@ struct Splitter<'a, F> {
 }
 
 impl<F: Fn(usize, usize) -> bool> Splitter<'_, F> {
-    /// Drops treasures that all their robots cannot unearth, and settles those for which robots of
+    /// Drops treasures that all their robots cannot unearth, and unearths those for which robots of
     /// their own suffice. Either leaves other robots with fewer choices, so it goes in waves.
-    fn settle(&mut self) -> Option<()> {
+    fn reduce(&mut self) -> Option<()> {
         let (problem, usable) = (self.problem, &self.usable);
         let mut wave: Vec<_> = (0..problem.treasures.len()).collect();
         while !wave.is_empty() {
@@ -144,7 +144,7 @@ impl<F: Fn(usize, usize) -> bool> Splitter<'_, F> {
                 if need.is_met_by(own.clone().map(|robot| problem.robots[robot])) {
                     let id = problem.treasure_ids[treasure];
                     self.split.pairs.extend(own.map(|robot| (problem.robot_ids[robot], id)));
-                    self.split.settled += 1;
+                    self.split.uncontested += 1;
                 } else if need.is_met_by(robots.clone().map(|robot| problem.robots[robot])) {
                     continue;
                 } else if problem.required[treasure] {

@@ -46,6 +46,9 @@ pub enum Violation {
 /// for [`local`](crate::local). A crew that is too weak is no violation; it unearths nothing.
 ///
 /// [`LocalNode::REACH`]: crate::LocalNode::REACH
+///
+/// # Errors
+/// The [`Violation`] of the first pair that breaks a rule.
 pub fn verify<const D: usize>(
     instance: &Instance<D>,
     assignment: &[(RobotId, TreasureId)],

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::queue::{Kind, Stage};
+use super::queue::{Kind, Status};
 use super::{CertificateId, ObjectId, Objects, Simulator};
 use crate::condition::{Gap, Op, Quantity, Sense};
 use crate::time::{Instant, Line, Window};
@@ -12,7 +12,7 @@ pub(super) struct Certificate<E> {
     pub payload: E,
     /// Rises with each scheduling, and orders simultaneous events.
     pub stamp: u64,
-    pub stage: Stage,
+    pub status: Status,
 }
 
 /// A condition comes with the certificate's place in the roster of each of its objects.
@@ -100,11 +100,11 @@ impl<E, const D: usize> Simulator<E, D> {
         }
         let low = self.objects.catch_up(gap.low, &self.instant)?;
         let high = self.objects.catch_up(gap.high, &self.instant)?;
-        let stage = match Line::of(&gap, low, high) {
-            Some((line, end)) => Stage::from_now(line.outlook(sense, &self.instant, end)),
-            None => self.stage_of(&Claim::Gap(gap, sense, [0; 2])),
+        let status = match Line::of(&gap, low, high) {
+            Some((line, end)) => Status::from_now(line.outlook(sense, &self.instant, end)),
+            None => self.status_of(&Claim::Gap(gap, sense, [0; 2])),
         };
-        Ok(self.add(Claim::Gap(gap, sense, [0; 2]), stage, payload))
+        Ok(self.add(Claim::Gap(gap, sense, [0; 2]), status, payload))
     }
 
     #[inline(never)]
@@ -121,8 +121,8 @@ impl<E, const D: usize> Simulator<E, D> {
             sense,
             condition.objects().iter().map(|&object| (object, 0)).collect(),
         );
-        let stage = self.stage_of(&claim);
-        Ok(self.add(claim, stage, payload))
+        let status = self.status_of(&claim);
+        Ok(self.add(claim, status, payload))
     }
 
     /// Makes a deadline, in O(log m): a certificate that fails at `time`, or at once if that is
@@ -135,8 +135,8 @@ impl<E, const D: usize> Simulator<E, D> {
             return Err(KdsError::OutOfRange);
         }
         let claim = Claim::Deadline(time);
-        let stage = self.stage_of(&claim);
-        Ok(self.add(claim, stage, payload))
+        let status = self.status_of(&claim);
+        Ok(self.add(claim, status, payload))
     }
 
     /// Moves a pending deadline to `time`, in O(log m).
@@ -185,7 +185,7 @@ impl<E, const D: usize> Simulator<E, D> {
                 Ok(condition) => self.window(&condition, &self.instant).holds_exactly(),
                 Err(deadline) => self.instant.is_before(deadline),
             };
-            match (holds, certificate.stage.kind == Kind::Due) {
+            match (holds, certificate.status.kind == Kind::Due) {
                 (false, false) => return Err(Violation::Missed(id)),
                 (true, true) => return Err(Violation::Spurious(id)),
                 _ => {}
@@ -222,11 +222,11 @@ impl<E, const D: usize> Simulator<E, D> {
     }
 
     #[inline(always)]
-    fn add(&mut self, claim: Claim, stage: Stage, payload: E) -> CertificateId {
+    fn add(&mut self, claim: Claim, status: Status, payload: E) -> CertificateId {
         let counters = &mut self.counters;
         counters.updates += 1;
         let stamp = counters.updates;
-        let id = self.certificates.insert(Certificate { claim, payload, stamp, stage });
+        let id = self.certificates.insert(Certificate { claim, payload, stamp, status });
         counters.most_certificates = self.certificates.len().max(counters.most_certificates);
         let most = &mut counters.most_certificates_per_object;
         self.certificates[id].claim.for_each_place(|object, place| {
@@ -235,16 +235,16 @@ impl<E, const D: usize> Simulator<E, D> {
                 *most = roster.len().max(*most);
             }
         });
-        self.queues.push(id, stamp, stage, &self.certificates);
+        self.queues.push(id, stamp, status, &self.certificates);
         id
     }
 
     /// Works out afresh when a certificate fails.
     pub(super) fn renew(&mut self, id: CertificateId) {
-        let stage = self.stage_of(&self.certificates[id].claim);
+        let status = self.status_of(&self.certificates[id].claim);
         self.counters.updates += 1;
         self.certificates[id].stamp = self.counters.updates;
-        self.enqueue(id, stage);
+        self.enqueue(id, status);
     }
 
     /// Closes the gaps in the roster of an object, given each of its certificates once.

@@ -5,9 +5,9 @@ mod clock;
 mod objects;
 mod plans;
 mod queue;
+mod radix_heap;
 mod roster;
 mod steering;
-mod wheel;
 
 use slotmap::{SlotMap, new_key_type};
 

@@ -10,7 +10,7 @@ use std::collections::{BinaryHeap, VecDeque};
 use smallvec::SmallVec;
 
 use super::certificates::Claim;
-use super::wheel::{FITS_CACHE, Key, Wheel};
+use super::radix_heap::{FITS_CACHE, Key, RadixHeap};
 use super::{CertificateId, Certificates, Objects, Simulator};
 use crate::Condition;
 use crate::time::{Instant, Outlook};
@@ -25,7 +25,7 @@ const SPARE_ENTRIES: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub(super) struct Queues {
-    far: Wheel<CertificateId>,
+    far: RadixHeap<CertificateId>,
     near: BinaryHeap<Reverse<(Instant, Ticket)>>,
     due: VecDeque<Ticket>,
 }
@@ -38,7 +38,7 @@ struct Ticket {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stage {
+pub(super) struct Status {
     pub kind: Kind,
     /// What `kind` refers to.
     time: f64,
@@ -60,13 +60,13 @@ pub(super) enum Kind {
     Due,
 }
 
-impl Stage {
+impl Status {
     #[inline]
     fn not_far(kind: Kind) -> Self {
         Self { kind, time: 0.0, key: Key::NONE }
     }
 
-    /// The stage for an outlook from the current instant.
+    /// The status for an outlook from the current instant.
     #[inline]
     pub fn from_now(outlook: Outlook<f64>) -> Self {
         match outlook {
@@ -95,26 +95,26 @@ impl Ticket {
 
 impl Queues {
     pub fn new() -> Self {
-        Self { far: Wheel::new(), near: BinaryHeap::new(), due: VecDeque::new() }
+        Self { far: RadixHeap::new(), near: BinaryHeap::new(), due: VecDeque::new() }
     }
 
-    /// Queues a certificate for the stage that it is in.
+    /// Queues a certificate as its status says.
     #[inline(always)]
     pub fn push<E>(
         &mut self,
         certificate: CertificateId,
         stamp: u64,
-        stage: Stage,
+        status: Status,
         certificates: &Certificates<E>,
     ) {
-        if stage.key != Key::NONE {
-            self.far.push(stage.key, certificate);
+        if status.key != Key::NONE {
+            self.far.push(status.key, certificate);
             if self.far.len() + self.near.len()
                 > ENTRIES_PER_CERTIFICATE * certificates.len() + SPARE_ENTRIES
             {
                 self.drop_void(certificates);
             }
-        } else if stage.kind == Kind::Due {
+        } else if status.kind == Kind::Due {
             self.due.push_back(Ticket { stamp, certificate });
         }
     }
@@ -129,13 +129,13 @@ impl Queues {
 /// Tells the entries of the far queue that are not void.
 #[inline]
 fn are_far<E>(certificates: &Certificates<E>) -> impl Fn(Key, CertificateId) -> bool {
-    |key, id| certificates.get(id).is_some_and(|found| found.stage.key == key)
+    |key, id| certificates.get(id).is_some_and(|found| found.status.key == key)
 }
 
 /// Drops the void entries of a batch that is about to come up, and reads into the cache what its
 /// events are likely to need. One event after another would wait for each of these reads in turn.
 #[inline]
-fn screen<E, const D: usize>(
+fn prefetch<E, const D: usize>(
     certificates: &Certificates<E>,
     objects: &Objects<D>,
 ) -> impl Fn(&mut Vec<(Key, CertificateId)>) {
@@ -163,22 +163,22 @@ fn screen<E, const D: usize>(
 
 impl<E, const D: usize> Simulator<E, D> {
     #[inline(never)]
-    pub(super) fn stage_of(&self, claim: &Claim) -> Stage {
+    pub(super) fn status_of(&self, claim: &Claim) -> Status {
         match claim.condition() {
-            Ok(condition) => Stage::from_now(self.window(&condition, &self.instant).outlook()),
-            Err(deadline) if !self.instant.is_before(deadline) => Stage::not_far(Kind::Due),
+            Ok(condition) => Status::from_now(self.window(&condition, &self.instant).outlook()),
+            Err(deadline) if !self.instant.is_before(deadline) => Status::not_far(Kind::Due),
             Err(deadline) if geom::in_range(deadline) => {
-                Stage::from_later(deadline, Outlook::Broken)
+                Status::from_later(deadline, Outlook::Broken)
             }
-            Err(_) => Stage::not_far(Kind::Idle),
+            Err(_) => Status::not_far(Kind::Idle),
         }
     }
 
     #[inline(always)]
-    pub(super) fn enqueue(&mut self, id: CertificateId, stage: Stage) {
+    pub(super) fn enqueue(&mut self, id: CertificateId, status: Status) {
         let certificate = &mut self.certificates[id];
-        certificate.stage = stage;
-        self.queues.push(id, certificate.stamp, stage, &self.certificates);
+        certificate.status = status;
+        self.queues.push(id, certificate.stamp, status, &self.certificates);
     }
 
     /// The first certificate that is due. It stays so until it is taken.
@@ -207,11 +207,11 @@ impl<E, const D: usize> Simulator<E, D> {
             self.queues.near.push(Reverse((instant, ticket)));
             return false;
         }
-        self.enqueue(ticket.certificate, Stage::not_far(Kind::Due));
+        self.enqueue(ticket.certificate, Status::not_far(Kind::Due));
         while self.first_near() == Some(&instant)
             && let Some(Reverse((_, ticket))) = self.queues.near.pop()
         {
-            self.enqueue(ticket.certificate, Stage::not_far(Kind::Due));
+            self.enqueue(ticket.certificate, Status::not_far(Kind::Due));
         }
         self.instant = instant;
         true
@@ -226,7 +226,7 @@ impl<E, const D: usize> Simulator<E, D> {
             let Some((key, id)) = self
                 .queues
                 .far
-                .pop(Key::of(first.unwrap_or(limit)), screen(&self.certificates, &self.objects))
+                .pop(Key::of(first.unwrap_or(limit)), prefetch(&self.certificates, &self.objects))
             else {
                 return self.queues.near.pop().map(|Reverse(first)| first);
             };
@@ -234,7 +234,7 @@ impl<E, const D: usize> Simulator<E, D> {
                 if first.is_none()
                     && !self.queues.far.has_any_by(
                         Key::of(failure.0.high),
-                        screen(&self.certificates, &self.objects),
+                        prefetch(&self.certificates, &self.objects),
                     )
                 {
                     return Some(failure);
@@ -256,9 +256,9 @@ impl<E, const D: usize> Simulator<E, D> {
     /// otherwise follows the certificate through its next pieces.
     #[inline]
     fn approach(&mut self, id: CertificateId, key: Key) -> Option<(Instant, Ticket)> {
-        let certificate = self.certificates.get(id).filter(|found| found.stage.key == key)?;
+        let certificate = self.certificates.get(id).filter(|found| found.status.key == key)?;
         let ticket = Ticket { stamp: certificate.stamp, certificate: id };
-        let Stage { kind, time, .. } = certificate.stage;
+        let Status { kind, time, .. } = certificate.status;
         let failure = match certificate.claim.condition() {
             Ok(condition) if kind == Kind::FailsWithin => {
                 let later = Instant::at(time);
@@ -266,29 +266,29 @@ impl<E, const D: usize> Simulator<E, D> {
                 match self.window(&condition, from).failure() {
                     Outlook::Fails(failure) => failure,
                     nearer_horizon => {
-                        self.enqueue(id, Stage::from_later(time, nearer_horizon.map(|at| at.low)));
+                        self.enqueue(id, Status::from_later(time, nearer_horizon.map(|at| at.low)));
                         return None;
                     }
                 }
             }
             Ok(condition) if kind == Kind::Unexamined => {
-                self.enqueue(id, self.look_ahead(&condition, certificate.stage));
+                self.enqueue(id, self.look_ahead(&condition, certificate.status));
                 return None;
             }
             _ => Instant::at(time),
         };
-        self.certificates[id].stage = Stage::not_far(Kind::Near);
+        self.certificates[id].status = Status::not_far(Kind::Near);
         Some((failure, ticket))
     }
 
     #[inline(never)]
-    fn look_ahead(&self, condition: &Condition, mut stage: Stage) -> Stage {
+    fn look_ahead(&self, condition: &Condition, mut status: Status) -> Status {
         for _ in 0..LOOK_AHEAD {
-            if stage.kind == Kind::Unexamined {
-                let from = Instant::at(stage.time);
-                stage = Stage::from_later(stage.time, self.window(condition, &from).outlook());
+            if status.kind == Kind::Unexamined {
+                let from = Instant::at(status.time);
+                status = Status::from_later(status.time, self.window(condition, &from).outlook());
             }
         }
-        stage
+        status
     }
 }

@@ -7,7 +7,8 @@ use crate::KdsError;
 
 /// Names a node of a [`Bracket`], and keeps doing so while the bracket grows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Seat {
+#[serde(rename = "Seat")]
+pub(super) struct NodeIndex {
     round: u32,
     index: u32,
 }
@@ -39,22 +40,22 @@ impl<Item: Copy + Eq + Hash, Node: Default> Bracket<Item, Node> {
     }
 
     /// Gives an item a leaf that holds `node`. The caller brings the nodes above it up to date.
-    pub fn insert(&mut self, item: Item, node: Node) -> Result<Seat, KdsError> {
+    pub fn insert(&mut self, item: Item, node: Node) -> Result<NodeIndex, KdsError> {
         if self.leaves.contains_key(&item) {
             return Err(KdsError::AlreadyMember);
         }
         let index = self.vacant.pop().unwrap_or_else(|| self.grow());
         self.leaves.insert(item, index);
         self.rounds[0][index as usize] = node;
-        Ok(Seat { round: 0, index })
+        Ok(NodeIndex { round: 0, index })
     }
 
     /// Empties an item's leaf. The caller brings the nodes above it up to date.
-    pub fn remove(&mut self, item: Item) -> Result<Seat, KdsError> {
+    pub fn remove(&mut self, item: Item) -> Result<NodeIndex, KdsError> {
         let index = self.leaves.remove(&item).ok_or(KdsError::NotAMember)?;
         self.vacant.push(index);
         self.rounds[0][index as usize] = Node::default();
-        Ok(Seat { round: 0, index })
+        Ok(NodeIndex { round: 0, index })
     }
 
     fn grow(&mut self) -> u32 {
@@ -71,16 +72,16 @@ impl<Item: Copy + Eq + Hash, Node: Default> Bracket<Item, Node> {
         self.rounds.last()?.first()
     }
 
-    pub fn parent(&self, seat: Seat) -> Option<Seat> {
-        let round = seat.round + 1;
-        ((round as usize) < self.rounds.len()).then_some(Seat { round, index: seat.index / 2 })
+    pub fn parent(&self, at: NodeIndex) -> Option<NodeIndex> {
+        let round = at.round + 1;
+        ((round as usize) < self.rounds.len()).then_some(NodeIndex { round, index: at.index / 2 })
     }
 
-    /// The node at `seat` and its one or two children. A leaf has none, and is an error.
-    pub fn family(&mut self, seat: Seat) -> Result<(&mut Node, &[Node]), KdsError> {
-        let (below, rest) = self.rounds.split_at_mut_checked(seat.round as usize).unzip();
-        let node = rest.and_then(|rest| rest.first_mut()?.get_mut(seat.index as usize));
-        let children = below.and_then(|below| below.last()?.chunks(2).nth(seat.index as usize));
+    /// The node at `at` and its one or two children. A leaf has none, and is an error.
+    pub fn family(&mut self, at: NodeIndex) -> Result<(&mut Node, &[Node]), KdsError> {
+        let (below, rest) = self.rounds.split_at_mut_checked(at.round as usize).unzip();
+        let node = rest.and_then(|rest| rest.first_mut()?.get_mut(at.index as usize));
+        let children = below.and_then(|below| below.last()?.chunks(2).nth(at.index as usize));
         node.zip(children).ok_or(KdsError::StaleEvent)
     }
 }

@@ -199,9 +199,13 @@ impl<E: 'static, const D: usize> ClosestPair<E, D> {
         })
     }
 
-    /// Those of `others` whose box with `object` holds `screen`.
-    fn hidden_by(&self, object: ObjectId, screen: ObjectId, others: &[ObjectId]) -> Vec<ObjectId> {
-        others.iter().copied().filter(|&other| !self.is_clear([object, other], &[screen])).collect()
+    /// Those of `others` whose box with `object` holds `blocker`.
+    fn hidden_by(&self, object: ObjectId, blocker: ObjectId, others: &[ObjectId]) -> Vec<ObjectId> {
+        others
+            .iter()
+            .copied()
+            .filter(|&other| !self.is_clear([object, other], &[blocker]))
+            .collect()
     }
 
     /// Makes rivals of `object` and those `candidates` whose box is empty. A box that is not
@@ -224,14 +228,14 @@ impl<E: 'static, const D: usize> ClosestPair<E, D> {
         Ok(())
     }
 
-    /// Ends the rivalries of `object` whose box holds `screen`.
+    /// Ends the rivalries of `object` whose box holds `blocker`.
     fn unlink_across(
         &mut self,
         simulator: &mut Simulator<E, D>,
         object: ObjectId,
-        screen: ObjectId,
+        blocker: ObjectId,
     ) -> Result<(), KdsError> {
-        let hidden = self.hidden_by(object, screen, &self.members[object].rivals);
+        let hidden = self.hidden_by(object, blocker, &self.members[object].rivals);
         hidden.into_iter().try_for_each(|other| self.unlink(simulator, [object, other]))
     }
 

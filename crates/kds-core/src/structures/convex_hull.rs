@@ -1,13 +1,13 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::bracket::{Bracket, Seat};
+use super::bracket::{Bracket, NodeIndex};
 use super::{Wrap, require};
 use crate::{CertificateId, Condition, KdsError, ObjectId, Simulator, Violation};
 
 /// An event for [`ConvexHull::handle`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct HullEvent(Seat);
+pub struct HullEvent(NodeIndex);
 
 /// The convex hull of objects in the plane.
 ///
@@ -152,43 +152,43 @@ impl<E> ConvexHull<E> {
         Ok(())
     }
 
-    /// Works out hulls from `seat` up while their corners change.
+    /// Works out hulls from `next` up while their corners change.
     fn rework(
         &mut self,
         simulator: &mut Simulator<E, 2>,
-        mut seat: Option<Seat>,
+        mut next: Option<NodeIndex>,
     ) -> Result<(), KdsError> {
-        while let Some(here) = seat {
+        while let Some(here) = next {
             let (hull, parts) = self.bracket.family(here)?;
-            let mut examiner = Examiner {
+            let mut builder = HullBuilder {
                 simulator,
                 event: &|| self.wrap.event(HullEvent(here)),
                 new: Answers::with_capacity_and_hasher(hull.answers.len(), Default::default()),
                 old: std::mem::take(&mut hull.answers),
             };
             let right = parts.get(1).map_or(&[][..], |part| &part.sorted);
-            let mut sorted = examiner.merge(&parts[0].sorted, right)?;
-            hull.anticlockwise = examiner.enclose(&mut sorted)?;
-            hull.answers = examiner.finish();
+            let mut sorted = builder.merge(&parts[0].sorted, right)?;
+            hull.anticlockwise = builder.enclose(&mut sorted)?;
+            hull.answers = builder.finish();
             if sorted == hull.sorted {
                 break;
             }
             hull.sorted = sorted;
-            seat = self.bracket.parent(here);
+            next = self.bracket.parent(here);
         }
         Ok(())
     }
 }
 
 /// Finds one hull, and certifies every answer that it relies on.
-struct Examiner<'a, E> {
+struct HullBuilder<'a, E> {
     simulator: &'a mut Simulator<E, 2>,
     event: &'a dyn Fn() -> E,
     old: Answers,
     new: Answers,
 }
 
-impl<E> Examiner<'_, E> {
+impl<E> HullBuilder<'_, E> {
     /// An old answer whose event is due is wrong, but that event will bring the work back here.
     fn ask(&mut self, test: Test) -> Result<bool, KdsError> {
         let known = self.old.remove(&test).or_else(|| self.new.get(&test).copied());

@@ -127,7 +127,7 @@ impl<O: Order, E> SortedList<O, E> {
             }
         }
         // Only new items are sorted. Old ones that are out of order are owed their swap events.
-        let mut new: Vec<_> = items.into_iter().map(|item| self.enrol(item)).collect();
+        let mut new: Vec<_> = items.into_iter().map(|item| self.register(item)).collect();
         let precedes = |a: &Place<_>, b: &Place<_>| self.precedes(simulator, a.item, b.item);
         new.sort_by(|a, b| if precedes(b, a) { true.cmp(&precedes(a, b)) } else { Ordering::Less });
         let mut old = self.places.as_slice();
@@ -238,7 +238,7 @@ impl<O: Order, E> SortedList<O, E> {
         simulator.holds(&self.order.precedes(a, b)) == Ok(true)
     }
 
-    fn enrol(&mut self, item: O::Item) -> Place<O::Item> {
+    fn register(&mut self, item: O::Item) -> Place<O::Item> {
         let member = self.vacant.pop().unwrap_or_else(|| {
             self.ranks.push(0);
             self.ranks.len() as Member - 1

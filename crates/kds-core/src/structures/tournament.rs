@@ -1,13 +1,13 @@
 use serde::{Deserialize, Serialize};
 
-use super::bracket::{Bracket, Seat};
+use super::bracket::{Bracket, NodeIndex};
 use super::order::check_item;
 use super::{Order, Wrap, require};
 use crate::{CertificateId, KdsError, Simulator, Violation};
 
 /// An event for [`Tournament::handle`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct TournamentEvent(Seat);
+pub struct TournamentEvent(NodeIndex);
 
 /// The first item in [`Order`]: the minimum with [`Along::Rising`](crate::Along::Rising), the
 /// maximum with [`Along::Falling`](crate::Along::Falling).
@@ -131,13 +131,13 @@ impl<O: Order, E> Tournament<O, E> {
         }
     }
 
-    /// Plays matches from `seat` up while their winners change. Returns whether the last one did.
+    /// Plays matches from `next` up while their winners change. Returns whether the last one did.
     fn replay<const D: usize>(
         &mut self,
         simulator: &mut Simulator<E, D>,
-        mut seat: Option<Seat>,
+        mut next: Option<NodeIndex>,
     ) -> Result<bool, KdsError> {
-        while let Some(here) = seat {
+        while let Some(here) = next {
             let (game, earlier) = self.bracket.family(here)?;
             simulator.cancel(game.certificate);
             let mut players = earlier.iter().filter_map(|game| game.winner);
@@ -156,7 +156,7 @@ impl<O: Order, E> Tournament<O, E> {
             if std::mem::replace(&mut game.winner, winner) == winner {
                 return Ok(false);
             }
-            seat = self.bracket.parent(here);
+            next = self.bracket.parent(here);
         }
         Ok(true)
     }

@@ -2,7 +2,7 @@ use fl_core::{Level, NodeId, Role, Violation, Weights};
 use geom::{Chebyshev, Metric};
 use kds_core::ObjectId;
 
-use super::{Kinetic, sure, wall_levels};
+use super::{Kinetic, infallible, wall_levels};
 
 /// The share by which sums of demands may differ when they are added in another order.
 const ROUNDING: f64 = 1e-12;
@@ -29,7 +29,7 @@ impl<const D: usize> Kinetic<D> {
     /// # Errors
     /// The first fault that it finds.
     pub fn audit(&mut self) -> Result<(), KineticViolation> {
-        self.settle();
+        self.finish_instant();
         self.lists.audit()?;
         let objects: Vec<_> = self.objects.values().copied().collect();
         let below = |a: usize| objects[..a].iter().map(|&b| self.apart(objects[a], b)).collect();
@@ -70,7 +70,9 @@ impl<const D: usize> Kinetic<D> {
         let holds_within = |level: i32| {
             let reach = Level::new(level).length();
             let reaches = |from: ObjectId, to: ObjectId, axis| {
-                sure(simulator.holds(&to.coordinate(axis).at_most(from.coordinate(axis) + reach)))
+                infallible(
+                    simulator.holds(&to.coordinate(axis).at_most(from.coordinate(axis) + reach)),
+                )
             };
             (0..D).all(|axis| reaches(a, b, axis) && reaches(b, a, axis))
         };

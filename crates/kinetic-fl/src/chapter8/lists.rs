@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use fl_core::Level;
 use kds_core::{Along, Condition, ListEvent, ObjectId, Order, Simulator, SortedList, Violation};
 
-use super::sure;
+use super::infallible;
 
 /// The first and last rank of the nodes in a box, on each axis.
 pub(super) type Ranks<const D: usize> = [[i32; 2]; D];
@@ -84,7 +84,7 @@ impl<const D: usize> Lists<D> {
         }
         self.nodes
             .iter_mut()
-            .for_each(|list| sure(list.extend(simulator, arrivals.iter().copied())));
+            .for_each(|list| infallible(list.extend(simulator, arrivals.iter().copied())));
         let everyone: Vec<_> = self.nodes[0].iter().collect();
         for level in levels {
             let missing = if self.walls.contains_key(&level) { arrivals } else { &everyone };
@@ -93,15 +93,17 @@ impl<const D: usize> Lists<D> {
                 SortedList::new(order, swap(Some(level as i16), axis))
             };
             for list in self.walls.entry(level).or_insert_with(|| std::array::from_fn(empty)) {
-                sure(list.extend(simulator, missing.iter().copied().flat_map(marks)));
+                infallible(list.extend(simulator, missing.iter().copied().flat_map(marks)));
             }
         }
     }
 
     pub fn remove(&mut self, node: ObjectId) {
-        self.nodes.iter_mut().for_each(|list| sure(list.remove(&mut self.simulator, node)));
+        self.nodes.iter_mut().for_each(|list| infallible(list.remove(&mut self.simulator, node)));
         for list in self.walls.values_mut().flatten() {
-            marks(node).into_iter().for_each(|mark| sure(list.remove(&mut self.simulator, mark)));
+            marks(node)
+                .into_iter()
+                .for_each(|mark| infallible(list.remove(&mut self.simulator, mark)));
         }
     }
 
@@ -112,10 +114,12 @@ impl<const D: usize> Lists<D> {
     pub fn handle(&mut self, Swap { level, axis, event }: Swap) -> Outcome {
         let axis = usize::from(axis);
         let Some(level) = level.map(i32::from) else {
-            return Outcome::Overtaking(sure(self.nodes[axis].handle(&mut self.simulator, event)));
+            return Outcome::Overtaking(infallible(
+                self.nodes[axis].handle(&mut self.simulator, event),
+            ));
         };
         let lists = self.walls.get_mut(&level).expect("a dropped list has no certificates");
-        let [a, b] = sure(lists[axis].handle(&mut self.simulator, event));
+        let [a, b] = infallible(lists[axis].handle(&mut self.simulator, event));
         let near = |other_axis: usize| {
             let ranks = |node| marks(node).map(|mark| lists[other_axis].rank(mark));
             let ([a, a_wall], [b, b_wall]) = (ranks(a.node), ranks(b.node));
@@ -151,7 +155,8 @@ impl<const D: usize> Lists<D> {
     }
 
     fn count(&self, axis: usize, condition: impl Fn(ObjectId) -> Condition) -> i32 {
-        self.nodes[axis].partition_point(|node| sure(self.simulator.holds(&condition(node)))) as i32
+        self.nodes[axis].partition_point(|node| infallible(self.simulator.holds(&condition(node))))
+            as i32
     }
 
     pub fn audit(&self) -> Result<(), Violation> {

@@ -61,8 +61,8 @@ pub struct Kinetic<const D: usize> {
     nodes: SecondaryMap<ObjectId, Node>,
     /// The exponents that a base level can have.
     bases: RangeInclusive<i32>,
-    /// Whether nodes have arrived or left since the last settling.
-    regroup: bool,
+    /// Whether nodes have arrived or left since the last instant was finished.
+    nodes_changed: bool,
     /// Nodes for which a wall that matters was crossed at this instant, perhaps more than once.
     touched: Vec<ObjectId>,
     /// Nodes whose ranks in the trees are out of date.
@@ -77,7 +77,7 @@ struct Node {
     weights: Weights,
     /// The exponent of the radius.
     radius: i32,
-    /// A node is `Absent`, and in no list or tree, until its arrival is settled.
+    /// A node is `Absent`, and in no list or tree, until the instant of its arrival is finished.
     role: Role,
     entry: rangetree::Handle,
     overtaken: bool,
@@ -125,7 +125,7 @@ impl<const D: usize> Kinetic<D> {
             objects: BTreeMap::new(),
             nodes: SecondaryMap::new(),
             bases: 0..=0,
-            regroup: false,
+            nodes_changed: false,
             touched: Vec::new(),
             overtaken: Vec::new(),
             log: ChangeLog::default(),
@@ -139,19 +139,19 @@ impl<const D: usize> Kinetic<D> {
     /// # Errors
     /// [`TrackError::Time`] if `time` is past, NaN or beyond 10¹⁰⁰.
     pub fn step_until(&mut self, time: f64) -> Result<bool, TrackError> {
-        self.settle();
+        self.finish_instant();
         let refusal = TrackError::Time { now: self.now(), requested: time };
         let Some(event) = self.lists.simulator.step_until(time).map_err(|_| refusal)? else {
             return Ok(false);
         };
         self.handle(event.payload);
-        self.settle();
+        self.finish_instant();
         Ok(true)
     }
 
     /// The node's radius now, or `None` if it is absent.
     pub fn radius(&mut self, node: NodeId) -> Option<f64> {
-        self.settle();
+        self.finish_instant();
         Some(Level::new(self.nodes[*self.objects.get(&node)?].radius).length())
     }
 
@@ -191,7 +191,7 @@ impl<const D: usize> Tracker<D> for Kinetic<D> {
         let (role, entry) = (Role::Absent, rangetree::Handle::default());
         self.nodes.insert(object, Node { id, weights, radius: 0, role, entry, overtaken: false });
         self.objects.insert(id, object);
-        self.regroup = true;
+        self.nodes_changed = true;
         Ok(())
     }
 
@@ -203,8 +203,8 @@ impl<const D: usize> Tracker<D> for Kinetic<D> {
             self.log.record(self.now(), node, role, Role::Absent);
         }
         self.nodes.remove(object);
-        sure(self.lists.simulator.remove(object));
-        self.regroup = true;
+        infallible(self.lists.simulator.remove(object));
+        self.nodes_changed = true;
         Ok(())
     }
 
@@ -215,7 +215,7 @@ impl<const D: usize> Tracker<D> for Kinetic<D> {
 
     fn jump(&mut self, node: NodeId, plan: FlightPlan<D>) -> Result<(), TrackError> {
         let object = self.object(node)?;
-        sure(self.lists.simulator.jump(object, plan));
+        infallible(self.lists.simulator.jump(object, plan));
         Ok(())
     }
 
@@ -225,12 +225,12 @@ impl<const D: usize> Tracker<D> for Kinetic<D> {
     }
 
     fn take_changes(&mut self) -> Vec<RoleChange> {
-        self.settle();
+        self.finish_instant();
         self.log.take()
     }
 
     fn role(&mut self, node: NodeId) -> Role {
-        self.settle();
+        self.finish_instant();
         self.object(node).map_or(Role::Absent, |object| self.nodes[object].role)
     }
 
@@ -253,7 +253,7 @@ impl<const D: usize> Tracker<D> for Kinetic<D> {
     }
 
     fn facilities(&mut self) -> Vec<NodeId> {
-        self.settle();
+        self.finish_instant();
         let nodes = self.objects.values().map(|&object| &self.nodes[object]);
         nodes.filter(|node| node.role == Role::Facility).map(|node| node.id).collect()
     }
@@ -270,6 +270,6 @@ fn base_levels(weights: impl IntoIterator<Item = Weights>) -> RangeInclusive<i32
     levels.start().exponent()..=levels.end().exponent()
 }
 
-fn sure<T>(result: Result<T, KdsError>) -> T {
+fn infallible<T>(result: Result<T, KdsError>) -> T {
     result.expect("objects are present, walls are in range and events are handled at once")
 }

@@ -23,7 +23,7 @@ pub(super) struct Entry<const D: usize> {
 pub(super) struct Trees<const D: usize> {
     /// T1.
     pub facilities: Tree<D>,
-    /// T2, which also has the nodes whose arrival is being settled.
+    /// T2, which also has the nodes that have just arrived.
     pub clients: Tree<D>,
 }
 

@@ -31,11 +31,11 @@ impl<const D: usize> Kinetic<D> {
     }
 
     /// Finishes the current instant: first all its swaps, then radii and roles.
-    pub(super) fn settle(&mut self) {
+    pub(super) fn finish_instant(&mut self) {
         while let Some(event) = self.lists.simulator.step_now() {
             self.handle(event.payload);
         }
-        if std::mem::take(&mut self.regroup) {
+        if std::mem::take(&mut self.nodes_changed) {
             self.touched.clear();
             self.recompute();
         } else if !self.touched.is_empty() {
@@ -57,7 +57,7 @@ impl<const D: usize> Kinetic<D> {
         let (before, radius) = (self.nodes[node].radius, self.find_radius(node));
         if radius != before {
             self.nodes[node].radius = radius;
-            self.refile(node, self.nodes[node].role);
+            self.reinsert(node, self.nodes[node].role);
         }
         before
     }
@@ -141,19 +141,19 @@ impl<const D: usize> Kinetic<D> {
 
     fn set_role(&mut self, node: ObjectId, role: Role) {
         self.log.record(self.now(), self.nodes[node].id, self.nodes[node].role, role);
-        self.refile(node, role);
+        self.reinsert(node, role);
     }
 
     /// Line 7 of algorithm 6, put off until the trees are needed.
     pub(super) fn update_ranks(&mut self) {
         while let Some(node) = self.overtaken.pop() {
             self.nodes[node].overtaken = false;
-            self.refile(node, self.nodes[node].role);
+            self.reinsert(node, self.nodes[node].role);
         }
     }
 
     /// Takes the node out of its tree, and puts it in that of `role` under its present key.
-    fn refile(&mut self, node: ObjectId, role: Role) {
+    fn reinsert(&mut self, node: ObjectId, role: Role) {
         let entry = self.entry(node);
         let node = &mut self.nodes[node];
         self.trees.of(node.role).remove(node.entry);

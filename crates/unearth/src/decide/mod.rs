@@ -50,6 +50,9 @@ pub enum Undecided {
 /// The work that [`decide`] gives a polynomial method, whose degree may be high.
 const POLYNOMIAL_WORK: u64 = 50_000_000;
 
+/// The most treasures to choose, or to leave out, for which all sets are tried: that is n⁴ sets.
+const CONSTANT: usize = 4;
+
 /// Whether `goal` treasures can be unearthed within the range.
 ///
 /// It picks the [`Method`] of the thesis that fits, and turns to branch and bound if none does or
@@ -63,12 +66,14 @@ const POLYNOMIAL_WORK: u64 = 50_000_000;
 /// assert_eq!((answer.method, answer.witness.is_some()), (Method::Table, true));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+/// [`Undecided::Unfinished`] if `should_stop`, or the limit of branch and bound, ends the work.
 pub fn decide<const D: usize>(
     instance: &Instance<D>,
     goal: usize,
     mut should_stop: impl FnMut() -> bool,
 ) -> Result<Answer, Undecided> {
-    const CONSTANT: usize = 4;
     let few_spared = instance.treasures().len().saturating_sub(goal) <= CONSTANT;
     let fitting = [
         (Method::Single, true),
@@ -87,6 +92,10 @@ pub fn decide<const D: usize>(
 }
 
 /// Like [`decide`], by the given method. Only `should_stop` limits the time of the thesis's methods.
+///
+/// # Errors
+/// [`Undecided::NotApplicable`] if the method does not fit, and [`Undecided::Unfinished`] if it is
+/// stopped or reaches its limit.
 pub fn decide_by<const D: usize>(
     method: Method,
     instance: &Instance<D>,

@@ -10,6 +10,9 @@ use crate::solve::Meter;
 /// The most numbers that the table of one set may hold.
 const MAX_ENTRIES: usize = 4_000_000;
 
+/// The work of one step in the table, which copies a row and searches a tree.
+const STEP_WORK: usize = 8;
+
 const UNFINISHED: Undecided = Undecided::Unfinished(Method::Table);
 
 /// Tries the sets of `goal` candidates depth first. A set that cannot be served is not extended.
@@ -62,7 +65,7 @@ fn serve(
             break;
         }
         for row in table.keys().cloned().collect::<Vec<_>>() {
-            if table.len() * set.len() > MAX_ENTRIES || !meter.spend(8 * columns.len()) {
+            if table.len() * set.len() > MAX_ENTRIES || !meter.spend(STEP_WORK * columns.len()) {
                 return Err(UNFINISHED);
             }
             for &column in &columns {

@@ -16,6 +16,12 @@ const LAST_PRICE_ROUND: u32 = 60;
 const FIRST_STEP: f32 = 0.3;
 const STEP_SHRINK: f32 = 0.88;
 
+/// A treasure sees prices higher by up to one part in so many: enough to spread the bids of a crowd.
+const PRICE_JITTER: u64 = 16;
+
+/// A bid tells so many costs apart within a treasure's worth. Finer steps make longer chains.
+const COST_STEPS: u64 = 64;
+
 /// What [`GreedyNode`]s say to each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -122,11 +128,11 @@ impl GreedyNode {
             return self.finish(Decision::Unearthed, outbox);
         }
         // In a crowd all would bid for one crew, and be served one at a time. So each treasure sees
-        // prices up to a sixteenth higher, by its own fixed taste.
+        // prices a little higher, by a fixed hash.
         let offers = (0..).zip(&self.partners).map(|(place, (id, robot))| {
             let cost = u64::from(robot.price) * TICK + SURCHARGE;
-            let taste = u64::from(scramble(scramble(self.id.0) ^ id.0) >> 24);
-            (place, cost + cost * taste / (16 * 256), robot.load)
+            let jitter = u64::from(scramble(scramble(self.id.0) ^ id.0) >> 24);
+            (place, cost + cost * jitter / (PRICE_JITTER * 256), robot.load)
         });
         let mut recruiter = Recruiter::default();
         let Some(cost) = recruiter.recruit(*need, offers, u64::MAX).cost else {
@@ -151,9 +157,9 @@ impl GreedyNode {
 }
 
 /// The cost in coarse steps, and then a hash of the id. Chains of ever better bids, which would
-/// have to be settled one after the other, stay short that way.
+/// have to be served one after the other, stay short that way.
 fn rank(cost: u64, id: NodeId) -> u32 {
-    let level = (cost / (WORTH / 64)).min(255) as u32;
+    let level = (cost / (WORTH / COST_STEPS)).min(255) as u32;
     level << 12 | scramble(id.0) >> 20
 }
 

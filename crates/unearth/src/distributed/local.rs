@@ -61,7 +61,7 @@ impl Message for LocalMessage {
 }
 
 #[derive(Clone, Debug)]
-enum Stage {
+enum Phase {
     /// A robot without a treasure in range.
     Off,
     Electing(LogStarMis),
@@ -94,7 +94,7 @@ pub struct LocalNode {
     unheard: usize,
     /// Those that are, and have not given their order.
     centres: Vec<NodeId>,
-    stage: Stage,
+    phase: Phase,
     decision: Decision,
 }
 
@@ -114,18 +114,18 @@ impl LocalNode {
         options: &LocalOptions,
     ) -> Self {
         let sees = |kind, ranges: f64| me.sees(view, kind, ranges * range);
-        let (robots, treasures, mut neighbours, stage, decision);
+        let (robots, treasures, mut neighbours, phase, decision);
         if me.kind == Kind::Robot {
             (robots, treasures) = (Vec::new(), sees(Kind::Treasure, 3.0));
             neighbours = ids(&treasures);
-            stage = if sees(Kind::Treasure, 1.0).is_empty() { Stage::Off } else { Stage::Joining };
+            phase = if sees(Kind::Treasure, 1.0).is_empty() { Phase::Off } else { Phase::Joining };
             decision = Decision::Idle;
         } else {
             (robots, treasures) = (sees(Kind::Robot, 3.0), sees(Kind::Treasure, 2.0));
             let linked = sees(Kind::Treasure, 6.0 * (1.0 + 2.0 * ROUNDING));
             neighbours = [ids(&linked), ids(&robots)].concat();
             neighbours.sort();
-            stage = Stage::Electing(LogStarMis::new(me.id, ids(&treasures)));
+            phase = Phase::Electing(LogStarMis::new(me.id, ids(&treasures)));
             decision = if me.load.is_met_by([]) { Decision::Unearthed } else { Decision::Buried };
         }
         let (id, load, options, unheard) = (me.id, me.load, *options, treasures.len());
@@ -141,7 +141,7 @@ impl LocalNode {
             treasures,
             unheard,
             centres,
-            stage,
+            phase,
             decision,
         }
     }
@@ -149,10 +149,10 @@ impl LocalNode {
     /// If it is the centre of a cluster: how many clusters share a member with that. Known once it
     /// is done, and at most 7^D − 1.
     pub fn cluster_degree(&self) -> Option<usize> {
-        if let Stage::Centre(centre) = &self.stage { Some(centre.degree()) } else { None }
+        if let Phase::Centre(centre) = &self.phase { Some(centre.degree()) } else { None }
     }
 
-    /// Notes the messages that may come at any stage.
+    /// Notes the messages that may come at any phase.
     fn listen(&mut self, inbox: &[(NodeId, LocalMessage)]) {
         if inbox.iter().any(|(_, message)| *message == LocalMessage::Off) {
             let is_off =
@@ -182,7 +182,7 @@ impl LocalNode {
         }
     }
 
-    fn announce(&mut self, centre: bool, outbox: &mut Outbox<LocalMessage>) -> Stage {
+    fn announce(&mut self, centre: bool, outbox: &mut Outbox<LocalMessage>) -> Phase {
         let mut members = [ids(&self.treasures), ids(&self.robots)].concat();
         members.sort();
         for &member in &members {
@@ -190,12 +190,12 @@ impl LocalNode {
         }
         let robots = std::mem::take(&mut self.robots);
         if !centre {
-            return Stage::Joining;
+            return Phase::Joining;
         }
         let mut treasures = self.treasures.clone();
         treasures.insert(treasures.partition_point(|at| at.0 < self.id), (self.id, self.load));
         let (options, degree) = (&self.options, self.max_degree);
-        Stage::Centre(Box::new(Centre::new(self.id, &treasures, &robots, options, degree)))
+        Phase::Centre(Box::new(Centre::new(self.id, &treasures, &robots, options, degree)))
     }
 }
 
@@ -212,12 +212,12 @@ impl Node for LocalNode {
 
     fn round(&mut self, inbox: &[(NodeId, LocalMessage)], outbox: &mut Outbox<LocalMessage>) {
         self.listen(inbox);
-        match &mut self.stage {
-            Stage::Off => {
+        match &mut self.phase {
+            Phase::Off => {
                 outbox.broadcast(LocalMessage::Off);
-                self.stage = Stage::Done;
+                self.phase = Phase::Done;
             }
-            Stage::Electing(election) => {
+            Phase::Electing(election) => {
                 let contests = inbox.iter().filter_map(|(from, message)| match message {
                     LocalMessage::Elect(contest) => Some((*from, *contest)),
                     _ => None,
@@ -228,29 +228,29 @@ impl Node for LocalNode {
                     }
                 }
                 if let Some(centre) = election.is_member() {
-                    self.stage = Stage::Elected(centre);
+                    self.phase = Phase::Elected(centre);
                 }
             }
-            &mut Stage::Elected(centre) => self.stage = self.announce(centre, outbox),
-            Stage::Joining if self.unheard == 0 => {
+            &mut Phase::Elected(centre) => self.phase = self.announce(centre, outbox),
+            Phase::Joining if self.unheard == 0 => {
                 for &centre in &self.centres {
                     outbox.send(centre, LocalMessage::Centres(self.centres.clone()));
                 }
-                self.stage = Stage::Member;
+                self.phase = Phase::Member;
             }
-            Stage::Member if self.centres.is_empty() => self.stage = Stage::Done,
-            Stage::Centre(centre) => {
+            Phase::Member if self.centres.is_empty() => self.phase = Phase::Done,
+            Phase::Centre(centre) => {
                 let own_order = centre.round(inbox, outbox);
                 self.obey(own_order);
             }
-            Stage::Joining | Stage::Member | Stage::Done => {}
+            Phase::Joining | Phase::Member | Phase::Done => {}
         }
     }
 
     fn is_done(&self) -> bool {
-        match &self.stage {
-            Stage::Centre(centre) => centre.is_done(),
-            stage => matches!(stage, Stage::Done),
+        match &self.phase {
+            Phase::Centre(centre) => centre.is_done(),
+            phase => matches!(phase, Phase::Done),
         }
     }
 }

@@ -8,6 +8,9 @@ use crate::{
     RobotId, Solution, TreasureId,
 };
 
+/// `should_stop` is asked once for so many nodes built, as it may cost more than one of them.
+const NODES_PER_POLL: usize = 256;
+
 /// Why a simulation gave no assignment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -25,6 +28,10 @@ pub enum DistributedError {
 /// Robots may be sent up to [`LocalNode::REACH`] times the range. With Δ = 7^D − 1, it unearths at
 /// least 1 / (2(Δ + 1)c) of the optimum within the range, where c is the factor of the
 /// [`WeightRule`](crate::WeightRule). It takes O(log* n) rounds.
+///
+/// # Errors
+/// [`DistributedError`] if the network is too dense, or the run is stopped or exceeds a limit of
+/// `simulator`.
 pub fn local<const D: usize>(
     instance: &Instance<D>,
     options: &LocalOptions,
@@ -42,6 +49,9 @@ pub fn local<const D: usize>(
 /// For a fixed number of rounds robots adjust their prices to demand. Then each treasure bids for
 /// its cheapest crew, and each robot grants the cheapest bid, until no treasure can get a crew from
 /// the robots that are left.
+///
+/// # Errors
+/// As for [`local`].
 pub fn local_greedy<const D: usize>(
     instance: &Instance<D>,
     simulator: &Simulator,
@@ -79,7 +89,7 @@ fn simulate<const D: usize, N: Decider>(
             treasure_index.within(&me.position, ranges * range, |agent, _| see(agent));
         }
     };
-    let mut poll = |done: usize| match done.is_multiple_of(256) && should_stop() {
+    let mut poll = |done: usize| match done.is_multiple_of(NODES_PER_POLL) && should_stop() {
         true => Err(RunError::Stopped),
         false => Ok(()),
     };

@@ -9,6 +9,10 @@ use crate::{Robot, Treasure};
 
 /// Two treasures that can both be unearthed exactly if `numbers` fall into two sets of equal sum.
 /// Each number is a robot that reaches both. Takes O(n log n).
+///
+/// # Errors
+/// [`GenerateError::TooLarge`] if the instance would be too large, and [`GenerateError::Instance`]
+/// if the sum overflows.
 pub fn partition(numbers: &[u64]) -> Result<Question, GenerateError> {
     if numbers.len() > MAX_SIZE {
         return Err(GenerateError::TooLarge);
@@ -22,6 +26,9 @@ pub fn partition(numbers: &[u64]) -> Result<Question, GenerateError> {
 }
 
 /// [`partition`] of `count` random numbers from 1 to 1,000.
+///
+/// # Errors
+/// [`GenerateError::TooLarge`] if the instance would be too large.
 pub fn random_partition(count: usize, seed: u64) -> Result<Question, GenerateError> {
     let mut random = Pcg64::seed_from_u64(seed);
     let numbers = (0..count.min(MAX_SIZE + 1)).map(|_| random.random_range(1..=1000));

@@ -30,6 +30,10 @@ type Segment = [Point<2>; 2];
 /// The graph comes as a drawing with straight edges and no crossing, which every planar graph has.
 /// It is scaled up until wires cannot disturb each other, so near misses make it large. Takes time
 /// quadratic in the graph, which may have 10,000 vertices and edges in all.
+///
+/// # Errors
+/// [`GenerateError::BadEdge`] or [`GenerateError::NotPlane`] for a faulty drawing, and
+/// [`GenerateError::TooLarge`] if the instance would be too large.
 pub fn planar_set(
     vertices: &[Point<2>],
     edges: &[(usize, usize)],
@@ -68,6 +72,9 @@ pub fn planar_set(
 }
 
 /// [`planar_set`] of a random part of a triangular grid, asking for half of its `vertices`.
+///
+/// # Errors
+/// [`GenerateError::TooLarge`] if the instance would be too large.
 pub fn random_planar_set(vertices: usize, seed: u64) -> Result<Question, GenerateError> {
     if vertices > MAX_ELEMENTS {
         return Err(GenerateError::TooLarge);

@@ -55,6 +55,10 @@ impl Question {
     /// Robots of equal strength stay so. Takes time linear in the result, which is polynomial if
     /// `goal_for(n)` and `n − goal_for(n)` grow like powers of n. If this question asks for all
     /// treasures, only the first need grow.
+    ///
+    /// # Errors
+    /// [`GenerateError::TooLarge`] if no size within the limit fits, and
+    /// [`GenerateError::Instance`] if a position or sum gets out of range.
     pub fn padded(&self, goal_for: impl Fn(usize) -> usize) -> Result<Self, GenerateError> {
         let (mut robots, mut treasures) =
             (self.instance.robots().to_vec(), self.instance.treasures().to_vec());

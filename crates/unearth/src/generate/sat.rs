@@ -20,6 +20,10 @@ const COLUMN: usize = 4;
 ///
 /// A clause lists literals as in DIMACS: `3` is the third variable and `-3` its negation. Clauses
 /// may have any length. Size and time are O(variables · literals).
+///
+/// # Errors
+/// [`GenerateError::ZeroLiteral`], or [`GenerateError::TooLarge`] if the instance would be too
+/// large.
 pub fn three_sat(clauses: &[Vec<i32>]) -> Result<Question, GenerateError> {
     if let Some(clause) = clauses.iter().position(|clause| clause.contains(&0)) {
         return Err(GenerateError::ZeroLiteral(clause));
@@ -59,6 +63,9 @@ pub fn three_sat(clauses: &[Vec<i32>]) -> Result<Question, GenerateError> {
 
 /// [`three_sat`] of a random formula with 4.26 clauses a variable, of which about half can be
 /// satisfied.
+///
+/// # Errors
+/// [`GenerateError::TooLarge`] if the instance would be too large.
 pub fn random_three_sat(variables: usize, seed: u64) -> Result<Question, GenerateError> {
     let clauses = (4.26 * variables as f64).round() as usize;
     check_size(variables.saturating_mul(2), clauses.saturating_mul(4))?;

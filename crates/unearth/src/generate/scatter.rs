@@ -19,7 +19,8 @@ pub enum Strengths {
 /// Treasures and three times as many robots, uniform in a cube that grows with their number, so
 /// that about 8 robots reach a treasure. The same arguments give the same instance.
 ///
-/// Fails only if the instance would exceed [`MAX_PAIRS`].
+/// # Errors
+/// [`InstanceError::TooDense`] if the instance would exceed [`MAX_PAIRS`].
 pub fn scatter<const D: usize>(
     strengths: Strengths,
     treasures: usize,

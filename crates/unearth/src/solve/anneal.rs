@@ -16,6 +16,13 @@ use crate::{Load, Skills};
 /// The first and last temperature, where robots are large and have few treasures to choose from.
 const TEMPERATURES: (f32, f32) = (0.06, 0.028);
 
+/// Those temperatures suit robots of this share of a weight or more, with so many choices or fewer.
+const COARSE_GRAIN: f32 = 0.3;
+const FEW_CHOICES: f32 = 2.7;
+
+/// The share of runs whose scores give heavy treasures a chance. Light ones are mostly the better buy.
+const RELATIVE_RUNS: f64 = 0.4;
+
 /// The score of a crew that only just fails.
 const NEAR_MISS: f32 = 0.9;
 
@@ -35,7 +42,7 @@ pub(super) fn anneal(
     random: &mut Pcg64Mcg,
     meter: &mut Meter<'_>,
 ) -> usize {
-    let mut state = State::new(problem, owners, random.random_bool(0.4));
+    let mut state = State::new(problem, owners, random.random_bool(RELATIVE_RUNS));
     let skilled = problem.treasures.iter().any(|treasure| treasure.skills != Skills::NONE);
     let cooling = (TEMPERATURES.1 / TEMPERATURES.0).powf(1.0 / sweeps as f32);
     let (mut temperature, mut best) = (TEMPERATURES.0 * heat(problem), 0);
@@ -64,7 +71,7 @@ pub(super) fn anneal(
 fn heat(problem: &Problem) -> f32 {
     let grain = mean_amount(&problem.robots) / mean_amount(&problem.treasures);
     let choices = problem.treasures_of.entries.len() as f32 / problem.robots.len() as f32;
-    (grain / 0.3).min(1.0) * (2.7 / choices).min(1.0)
+    (grain / COARSE_GRAIN).min(1.0) * (FEW_CHOICES / choices).min(1.0)
 }
 
 fn mean_amount(loads: &[Load]) -> f32 {

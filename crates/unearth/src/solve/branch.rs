@@ -11,6 +11,14 @@ use crate::problem::{NOBODY, Pairs, Problem, Split};
 const ROOM: usize = 30_000_000;
 const LEVEL: usize = ROOM / 600;
 
+/// The root is priced long and finely, as every branch starts from its prices. A branch gets a few
+/// large steps, to follow the one choice that it adds.
+const ROOT_PRICING: Schedule = Schedule { passes: 150, first_step: 0.05, last_step: 0.001 };
+const BRANCH_PRICING: Schedule = Schedule { passes: 25, first_step: 0.2, last_step: 0.02 };
+
+/// A treasure that is this near to always or never bought gains little from a branch.
+const NEARLY_WHOLE: f32 = 0.05;
+
 /// What a branch holds.
 struct Answer {
     /// The best assignment found that meets the target, and its count.
@@ -34,8 +42,7 @@ impl Part {
         let (mut problem, target) = (self.problem.clone(), self.crews.unearthed as i64 + 1);
         problem.robot_ids = (0..problem.robots.len() as u32).collect();
         problem.treasure_ids = (0..problem.treasures.len() as u32).collect();
-        let schedule = Schedule { passes: 150, first_step: 0.05, last_step: 0.001 };
-        let relaxation = relax(&mut problem, schedule, target, meter);
+        let relaxation = relax(&mut problem, ROOT_PRICING, target, meter);
         let answer = solve_part(problem, &relaxation, target, ROOM, meter);
         if let Some((count, pairs)) = answer.best {
             let (crews, problem) = (&mut self.crews, &self.problem);
@@ -60,17 +67,16 @@ pub(super) fn beat(
 
 /// Solves the parts in turn. Each must make up what the others cannot.
 fn solve_split(split: Split, target: i64, room: usize, meter: &mut Meter<'_>) -> Answer {
-    let Split { settled, mut pairs, mut parts } = split;
-    let schedule = Schedule { passes: 25, first_step: 0.2, last_step: 0.02 };
+    let Split { uncontested, mut pairs, mut parts } = split;
     let mut unsolved: i64 = parts.iter().map(|part| part.treasures.len() as i64).sum();
     let mut relaxations = Vec::new();
     for part in &mut parts {
         unsolved -= part.treasures.len() as i64;
-        let relaxation = relax(part, schedule, target - settled as i64 - unsolved, meter);
+        let relaxation = relax(part, BRANCH_PRICING, target - uncontested as i64 - unsolved, meter);
         unsolved += relaxation.bound();
         relaxations.push(relaxation);
     }
-    let (mut found, mut bound) = (settled as i64, settled as i64);
+    let (mut found, mut bound) = (uncontested as i64, uncontested as i64);
     for (part, relaxation) in parts.into_iter().zip(relaxations) {
         unsolved -= relaxation.bound();
         let answer = solve_part(part, &relaxation, target - found - unsolved, room, meter);
@@ -158,25 +164,25 @@ impl Choice {
 
 /// What the relaxation is least sure of, and the side that it leans to.
 fn choose(problem: &Problem, relaxation: &Relaxation) -> (Choice, bool) {
-    let doubt = |often: f32| often.min(1.0 - often);
-    let by_doubt = |a: &(f32, Choice, f32), b: &(f32, Choice, f32)| a.0.total_cmp(&b.0);
+    let fractionality = |often: f32| often.min(1.0 - often);
+    let by_fractionality = |a: &(f32, Choice, f32), b: &(f32, Choice, f32)| a.0.total_cmp(&b.0);
     let optional = (0..problem.treasures.len()).filter(|&treasure| !problem.required[treasure]);
     let treasure = optional.map(|at| {
         let often = relaxation.bought[at];
-        (doubt(often) * problem.robots_of[at].len() as f32, Choice::Treasure(at), often)
+        (fractionality(often) * problem.robots_of[at].len() as f32, Choice::Treasure(at), often)
     });
-    let treasure = treasure.max_by(by_doubt);
-    let by_pairs = treasure.is_none_or(|(_, _, often)| doubt(often) < 0.05)
+    let treasure = treasure.max_by(by_fractionality);
+    let by_pairs = treasure.is_none_or(|(_, _, often)| fractionality(often) < NEARLY_WHOLE)
         && (treasure.is_none() || problem.common_strength().is_none());
     let pairs = (0..problem.treasures.len()).filter(|_| by_pairs).flat_map(|treasure| {
         let robots = problem.robots_of.of(treasure).zip(problem.robots_of.span(treasure));
         let shared = robots.filter(|&(robot, _)| problem.treasures_of[robot].len() > 1);
         shared.map(move |(robot, pair)| {
             let (often, cost) = (relaxation.hired[pair], problem.prices[robot].cost() + 1);
-            (doubt(often) * cost as f32, Choice::Pair { robot, treasure }, often)
+            (fractionality(often) * cost as f32, Choice::Pair { robot, treasure }, often)
         })
     });
     let (_, choice, often) =
-        pairs.max_by(by_doubt).or(treasure).expect("a connected part has a shared robot");
+        pairs.max_by(by_fractionality).or(treasure).expect("a connected part has a shared robot");
     (choice, often >= 0.5)
 }

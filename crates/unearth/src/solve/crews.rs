@@ -1,11 +1,17 @@
 //! An assignment within one problem, and two quick ways to make one.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+
+use priority_queue::PriorityQueue;
+use rustc_hash::FxBuildHasher;
 
 use super::Meter;
 use crate::crew::{Recruiter, SURCHARGE};
 use crate::problem::{NOBODY, Problem};
+
+/// How often a treasure is put back for a risen cost. In a crowd all costs rise with every crew, so
+/// without a limit the work would be quadratic.
+const MOST_DELAYS: u8 = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Crews {
@@ -42,11 +48,11 @@ impl Crews {
         let (mut crews, mut recruiter) = (Self::none(problem), Recruiter::default());
         let rank =
             |treasure: usize, cost: u64| Reverse((!problem.required[treasure], cost, treasure));
-        let mut queue: BinaryHeap<_> = (0..problem.treasures.len()).map(|at| rank(at, 0)).collect();
-        // Costs only rise, so one is brought up to date when it comes to the top. In a crowd they
-        // all rise with every crew, hence the limit.
+        let mut queue: PriorityQueue<_, _, FxBuildHasher> =
+            (0..problem.treasures.len()).map(|at| (at, rank(at, 0))).collect();
+        // Costs only rise, so one is brought up to date when it comes to the top.
         let mut delays = vec![0u8; problem.treasures.len()];
-        while let Some(Reverse((_, promised, treasure))) = queue.pop() {
+        while let Some((&treasure, &Reverse((_, promised, _)))) = queue.peek() {
             if !meter.spend(problem.robots_of[treasure].len()) {
                 return None;
             }
@@ -54,9 +60,10 @@ impl Crews {
             let cost = |robot: usize| problem.prices[robot].cost() + SURCHARGE;
             let offers = free.map(|robot| (robot as u32, cost(robot), problem.robots[robot]));
             match recruiter.recruit(problem.treasures[treasure], offers, u64::MAX).cost {
-                Some(cost) if cost > promised && delays[treasure] < 4 => {
+                Some(cost) if cost > promised && delays[treasure] < MOST_DELAYS => {
                     delays[treasure] += 1;
-                    queue.push(rank(treasure, cost));
+                    queue.change_priority(&treasure, rank(treasure, cost));
+                    continue;
                 }
                 Some(_) => {
                     for &robot in &recruiter.crew {
@@ -67,6 +74,7 @@ impl Crews {
                 None if problem.required[treasure] => return None,
                 None => {}
             }
+            queue.pop();
         }
         Some(crews)
     }

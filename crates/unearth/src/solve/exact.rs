@@ -7,6 +7,11 @@ use super::part::Parts;
 use super::search::searched;
 use crate::{Instance, SearchOptions, Solution};
 
+/// The work that each open part gets grows from the first by this factor a turn. A turn starts its
+/// branching afresh, so a large factor keeps the repeated work small.
+const FIRST_SHARE: u64 = 1 << 18;
+const SHARE_GROWTH: u64 = 8;
+
 /// The settings of [`exact`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -45,13 +50,17 @@ pub(crate) fn reach_goal<const D: usize>(
     meter: &mut Meter<'_>,
 ) -> Solution {
     let mut parts = searched(instance, &options.search, meter);
-    let is_settled =
+    let is_decided =
         |parts: &Parts| goal.is_some_and(|k| k <= parts.unearthed() || parts.bound() < k);
     meter.allow(options.work, |meter| {
         // Each turn gives every open part more work, so that a hard one does not starve the rest.
-        let mut share = 1u64 << 18;
-        while share < u64::MAX && !meter.is_spent() && !is_settled(&parts) {
-            share = if parts.open().count() > 1 { share.saturating_mul(8) } else { u64::MAX };
+        let mut share = FIRST_SHARE;
+        while share < u64::MAX && !meter.is_spent() && !is_decided(&parts) {
+            share = if parts.open().count() > 1 {
+                share.saturating_mul(SHARE_GROWTH)
+            } else {
+                u64::MAX
+            };
             parts.each(meter, |part, meter| meter.allow(share, |meter| part.branch(meter)));
         }
     });

@@ -8,8 +8,10 @@ use super::{Crews, Meter};
 use crate::problem::{Pairs, Problem, Split};
 use crate::{Instance, Solution};
 
-/// The passes of pricing, fewer if they would look at more than `PRICING_WORK` pairs.
-const PRICING_PASSES: usize = 80;
+/// The first pricing starts far from the best prices, so its steps are large. It has fewer passes,
+/// down to `FEWEST_PASSES`, if they would look at more than `PRICING_WORK` pairs.
+const PRICING: Schedule = Schedule { passes: 80, first_step: 0.3, last_step: 0.01 };
+const FEWEST_PASSES: usize = 10;
 const PRICING_WORK: usize = 100_000_000;
 
 /// The most work of filling by flows, for each robot. Only crowded instances reach it.
@@ -35,8 +37,8 @@ impl Part {
 
     /// Lowers the bound.
     pub fn price(&mut self, meter: &mut Meter<'_>) {
-        let passes = (PRICING_WORK / self.problem.size()).clamp(10, PRICING_PASSES);
-        let schedule = Schedule { passes, first_step: 0.3, last_step: 0.01 };
+        let passes = (PRICING_WORK / self.problem.size()).clamp(FEWEST_PASSES, PRICING.passes);
+        let schedule = Schedule { passes, ..PRICING };
         let relaxation = relax(&mut self.problem, schedule, self.crews.unearthed as i64 + 1, meter);
         self.bound = self.bound.min(relaxation.bound() as usize);
     }
@@ -75,7 +77,7 @@ impl Part {
 
 /// The state of a whole instance.
 pub(super) struct Parts {
-    settled: usize,
+    uncontested: usize,
     pairs: Pairs,
     parts: Vec<Part>,
 }
@@ -84,8 +86,8 @@ impl Parts {
     /// Splits the instance, and gives every part a first assignment and bound, in linear time.
     pub fn new<const D: usize>(instance: &Instance<D>) -> Self {
         let split = Problem::new(instance).split(|_, _| true).expect("no treasure is required");
-        let Split { settled, pairs, parts } = split;
-        Self { settled, pairs, parts: parts.into_iter().map(Part::new).collect() }
+        let Split { uncontested, pairs, parts } = split;
+        Self { uncontested, pairs, parts: parts.into_iter().map(Part::new).collect() }
     }
 
     /// The parts that may still improve, the smallest first.
@@ -103,11 +105,11 @@ impl Parts {
     }
 
     pub fn unearthed(&self) -> usize {
-        self.settled + self.parts.iter().map(|part| part.crews.unearthed).sum::<usize>()
+        self.uncontested + self.parts.iter().map(|part| part.crews.unearthed).sum::<usize>()
     }
 
     pub fn bound(&self) -> usize {
-        self.settled + self.parts.iter().map(|part| part.bound).sum::<usize>()
+        self.uncontested + self.parts.iter().map(|part| part.bound).sum::<usize>()
     }
 
     pub fn into_solution<const D: usize>(

@@ -4,8 +4,12 @@
 //! than it is worth. No assignment unearths more than the sum of the prices and the profits.
 
 use super::Meter;
-use crate::crew::{Price, Recruiter, WORTH};
+use crate::crew::{HIGHEST_PRICE, Price, Recruiter, WORTH};
 use crate::problem::Problem;
+
+/// The dearest crew, in worths, that is sought for a treasure that is not required. Beyond 1 it is
+/// not bought, but its loss may rule the treasure out of a branch.
+const OPTIONAL_CEILING: u64 = 2;
 
 /// How prices are adjusted: so many passes, with steps that shrink geometrically.
 #[derive(Clone, Copy)]
@@ -117,7 +121,8 @@ impl Market {
             let offers = (0..).zip(robots).map(|(place, &robot)| {
                 (place, self.prices[robot as usize].cost(), problem.robots[robot as usize])
             });
-            let quote = self.recruiter.recruit(need, offers, if required { 64 } else { 2 } * WORTH);
+            let ceiling = if required { HIGHEST_PRICE } else { OPTIONAL_CEILING };
+            let quote = self.recruiter.recruit(need, offers, ceiling * WORTH);
             let profit = WORTH as i64 - quote.at_least as i64;
             let buys = required || profit > 0;
             self.profits[treasure] = profit;

@@ -13,6 +13,14 @@ use crate::{Instance, Solution};
 const MOVES: (f64, f64) = (1200.0, 15_000.0);
 const SMALL_JOB: f64 = 20e6;
 
+/// The share of the moves that comes before pricing, so that easy parts close early.
+const FIRST_MOVES: f64 = 1.0 / 8.0;
+
+/// Annealing and branching on windows take turns, as each opens chances for the other. In a turn,
+/// branching gets one unit of work for so many of all the moves.
+const TURNS: u32 = 2;
+const MOVES_PER_BRANCHING_WORK: f64 = 3.0;
+
 /// Parts of up to so many treasures are tried by branch and bound, with so much work for each pair.
 const BRANCHED: usize = 60;
 const BRANCHING_WORK: f64 = 3000.0;
@@ -69,7 +77,7 @@ pub(super) fn searched<const D: usize>(
     let random = &mut Pcg64Mcg::seed_from_u64(options.seed);
     let robots: usize = parts.open().map(|part| part.problem.robots.len()).sum();
     let moves = options.effort * (SMALL_JOB / robots as f64).clamp(MOVES.0, MOVES.1);
-    parts.each(meter, |part, meter| part.anneal(moves.min(MOVES.0) / 8.0, random, meter));
+    parts.each(meter, |part, meter| part.anneal(moves.min(MOVES.0) * FIRST_MOVES, random, meter));
     parts.each(meter, Part::price);
     parts.each(meter, Part::try_greedy);
     parts.each(meter, |part, meter| part.fill(random, meter));
@@ -79,9 +87,11 @@ pub(super) fn searched<const D: usize>(
             meter.allow(work as u64, |meter| part.branch(meter));
         }
     });
-    for _ in 0..2 {
-        parts.each(meter, |part, meter| part.anneal(moves / 2.0, random, meter));
-        parts.each(meter, |part, meter| part.resolve(moves / 3.0, random, meter));
+    for _ in 0..TURNS {
+        parts.each(meter, |part, meter| part.anneal(moves / f64::from(TURNS), random, meter));
+        parts.each(meter, |part, meter| {
+            part.resolve(moves / MOVES_PER_BRANCHING_WORK, random, meter)
+        });
     }
     parts.each(meter, |part, meter| part.fill(random, meter));
     parts

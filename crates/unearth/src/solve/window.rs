@@ -15,6 +15,15 @@ use crate::problem::{NOBODY, Pairs, Problem};
 const ANNEALED: usize = 32;
 const SWEEPS: usize = 200;
 
+/// A small part of a window has few states, and gets only so many sweeps for each treasure.
+const SWEEPS_PER_TREASURE: usize = 20;
+
+/// The work of cutting out and pasting a window, for each pair, which it looks at several times.
+const CUTTING_WORK: usize = 4;
+
+/// A flow continues from the last, so adding a treasure is booked as one look in so many pairs.
+const PAIRS_PER_FLOW_WORK: usize = 16;
+
 /// The treasures in a window that is solved by branch and bound, and its work for each pair.
 const BRANCHED: Range<usize> = 16..26;
 const BRANCHING_WORK: u64 = 500;
@@ -49,14 +58,14 @@ impl<'a> Windows<'a> {
         while self.crews.unearthed < bound && !meter.is_spent() {
             self.pass(ANNEALED, bound, random, meter, |window, owners, random, meter| {
                 let split = window.split(|_, _| true).expect("no treasure is required");
-                let (mut unearthed, mut pairs) = (split.settled, split.pairs);
+                let (mut unearthed, mut pairs) = (split.uncontested, split.pairs);
                 for part in &split.parts {
                     let place = |&robot: &u32| {
                         let is_owner = |&treasure: &u32| treasure == owners[robot as usize];
                         part.treasure_ids.iter().position(is_owner).map_or(NOBODY, |at| at as u32)
                     };
                     let mut owners = part.robot_ids.iter().map(place).collect();
-                    let sweeps = SWEEPS.min(20 * part.treasures.len());
+                    let sweeps = SWEEPS.min(SWEEPS_PER_TREASURE * part.treasures.len());
                     unearthed += anneal(part, &mut owners, sweeps, random, meter);
                     pairs.extend(part.pairs(&owners));
                 }
@@ -75,7 +84,8 @@ impl<'a> Windows<'a> {
                 all.partition(|&at| is_dug(window, owners, at));
             buried.sort_by_key(|&treasure| window.treasures[treasure].amount);
             supply.open_for_good(dug.iter().copied());
-            let tried = buried.into_iter().take_while(|_| meter.spend(window.size() / 16));
+            let tried =
+                buried.into_iter().take_while(|_| meter.spend(window.size() / PAIRS_PER_FLOW_WORK));
             let added = tried.filter(|&treasure| supply.open_for_good([treasure])).count();
             Some((dug.len() + added, window.pairs(&supply.owners()).collect()))
         });
@@ -117,7 +127,7 @@ impl<'a> Windows<'a> {
             self.treasures.iter().for_each(|&treasure| held[treasure] = true);
             let window = self.cut_out();
             let scanned = self.treasures.iter().map(|&at| self.problem.robots_of[at].len());
-            meter.spend(4 * scanned.sum::<usize>());
+            meter.spend(CUTTING_WORK * scanned.sum::<usize>());
             if let Some((unearthed, pairs)) = solve(&window, &self.crews.owners, random, meter) {
                 self.paste(&window, unearthed, pairs);
             }

@@ -59,7 +59,7 @@ impl<T> Eq for Soon<T> {}
 /// Most certificates are cancelled, or lie far ahead. A comparison heap sorts them all, at a cache
 /// miss for each level. Here they are appended to a bucket, which is split only as it comes near.
 #[derive(Clone, Debug)]
-pub(super) struct Wheel<T> {
+pub(super) struct RadixHeap<T> {
     /// The entries up to `bound`.
     soon: BinaryHeap<Soon<T>>,
     bound: u64,
@@ -70,7 +70,7 @@ pub(super) struct Wheel<T> {
     len: usize,
 }
 
-impl<T: Copy + Ord> Wheel<T> {
+impl<T: Copy + Ord> RadixHeap<T> {
     pub fn new() -> Self {
         let buckets = vec![Vec::new(); LEVELS << DIGIT_BITS];
         Self { soon: BinaryHeap::new(), bound: 0, buckets, occupied: [0; LEVELS], len: 0 }
@@ -88,10 +88,10 @@ impl<T: Copy + Ord> Wheel<T> {
 
     /// Takes the first entry if it is no later than `limit`.
     ///
-    /// `screen` is shown small batches of entries shortly before they come up, and may drop some.
+    /// `prefetch` is shown small batches of entries shortly before they come up, and may drop some.
     #[inline]
-    pub fn pop(&mut self, limit: Key, screen: impl Fn(&mut Vec<(Key, T)>)) -> Option<(Key, T)> {
-        if !self.has_any_by(limit, screen) {
+    pub fn pop(&mut self, limit: Key, prefetch: impl Fn(&mut Vec<(Key, T)>)) -> Option<(Key, T)> {
+        if !self.has_any_by(limit, prefetch) {
             return None;
         }
         self.len -= 1;
@@ -99,8 +99,8 @@ impl<T: Copy + Ord> Wheel<T> {
     }
 
     #[inline]
-    pub fn has_any_by(&mut self, limit: Key, screen: impl Fn(&mut Vec<(Key, T)>)) -> bool {
-        while self.soon.is_empty() && self.open_bucket(limit, &screen) {}
+    pub fn has_any_by(&mut self, limit: Key, prefetch: impl Fn(&mut Vec<(Key, T)>)) -> bool {
+        while self.soon.is_empty() && self.open_bucket(limit, &prefetch) {}
         self.soon.peek().is_some_and(|Soon(key, _)| *key <= limit)
     }
 
@@ -129,7 +129,7 @@ impl<T: Copy + Ord> Wheel<T> {
 
     /// Raises `bound` into the first bucket and places its entries anew, unless it starts after
     /// `limit`. A small bucket takes the next ones along, to fill a batch.
-    fn open_bucket(&mut self, limit: Key, screen: impl Fn(&mut Vec<(Key, T)>)) -> bool {
+    fn open_bucket(&mut self, limit: Key, prefetch: impl Fn(&mut Vec<(Key, T)>)) -> bool {
         let Some(level) = self.occupied.iter().position(|&bits| bits != 0) else { return false };
         let Some(index) = self.take_first(level, limit, usize::MAX) else { return false };
         let mut entries = std::mem::take(&mut self.buckets[index]);
@@ -142,7 +142,7 @@ impl<T: Copy + Ord> Wheel<T> {
             }
             self.bound = entries.iter().map(|(key, _)| key.0).max().unwrap_or(self.bound);
             self.len -= entries.len();
-            screen(&mut entries);
+            prefetch(&mut entries);
             self.len += entries.len();
         }
         entries.drain(..).for_each(|(key, item)| self.place(key, item));
@@ -179,20 +179,20 @@ mod tests {
     #[test]
     fn agrees_with_a_sorted_set() {
         let mut random = Pcg64::seed_from_u64(1);
-        let (mut wheel, mut set) = (Wheel::new(), BTreeSet::new());
+        let (mut heap, mut set) = (RadixHeap::new(), BTreeSet::new());
         for step in 0..50_000 {
             let spread = 2f64.powi(random.random_range(-50..20));
             let time =
                 f64::from(step / 100 - 250) + spread * f64::from(random.random_range(-2..20));
             if step % 5000 == 4999 {
-                wheel.retain(|_, item| item % 2 == 0);
+                heap.retain(|_, item| item % 2 == 0);
                 set.retain(|(_, item)| item % 2 == 0);
             } else if random.random_bool(0.6) {
-                wheel.push(Key::of(time), step);
+                heap.push(Key::of(time), step);
                 set.insert((ordered_float::OrderedFloat(time), step));
             } else {
                 let first = set.first().filter(|first| first.0.0 <= time).copied();
-                let popped = wheel.pop(Key::of(time), |_| {});
+                let popped = heap.pop(Key::of(time), |_| {});
                 assert_eq!(popped.map(|it| it.0), first.map(|it| Key::of(it.0.0)));
                 assert!(
                     first
@@ -200,7 +200,7 @@ mod tests {
                         .is_none_or(|(first, popped)| set.remove(&(first.0, popped.1)))
                 );
             }
-            assert_eq!(wheel.len(), set.len());
+            assert_eq!(heap.len(), set.len());
         }
     }
 }
