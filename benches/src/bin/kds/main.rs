@@ -1,14 +1,21 @@
 //! `kds-core`: the price of exact event order, and the four measures of each ready-made structure.
 
+mod queues;
 mod sorting;
 mod structures;
 
 use anyhow::{Result, ensure};
 use benches::{Goal, Suite, Table, race, row, timed};
 
+use crate::queues::{Indexed, Radix, Standard};
+
+/// Numbers of points, each with the time at which its sorting ends.
+const SORTINGS: [(usize, f64); 3] = [(1000, 100.0), (10_000, 0.03), (100_000, 0.0004)];
+
 fn main() -> Result<()> {
     let mut suite = Suite::from_env("kds");
     against_plain_floats(&mut suite)?;
+    event_queues(&mut suite)?;
     through_one_place(&mut suite)?;
     suite.table(structures::measure(if suite.full() { 4000 } else { 500 })?);
     suite.finish()
@@ -21,12 +28,12 @@ fn against_plain_floats(suite: &mut Suite) -> Result<()> {
          version is an array with rounded event times in the standard binary heap.",
         &["Points", "Swaps", "Plain f64 (ns a swap)", "Exact (ns a swap)", "Ratio"],
     );
-    for (count, end) in [(1000, 100.0), (10_000, 0.03), (100_000, 0.0004)] {
+    for (count, end) in SORTINGS {
         let runners = sorting::random_runners(count);
         let (mut swaps, mut exact_swaps) = (0, Ok(0));
         let [plain, exact] = race(
             5,
-            [&mut || swaps = sorting::plain(&runners, end), &mut || {
+            [&mut || swaps = sorting::plain::<Standard>(&runners, end), &mut || {
                 exact_swaps = sorting::exact(&runners, end)
             }],
         );
@@ -35,6 +42,41 @@ fn against_plain_floats(suite: &mut Suite) -> Result<()> {
         table.push(row![count, swaps, plain, exact, exact / plain]);
         let what = format!("Exact over plain kinetic sorting, {count} points");
         suite.target(&what, exact / plain, Goal::AtMost(2.0));
+    }
+    suite.table(table);
+    Ok(())
+}
+
+fn event_queues(suite: &mut Suite) -> Result<()> {
+    let mut table = Table::new(
+        "Event queues",
+        "The plain kinetic sorting with only its queue exchanged, in ns a swap, best of 5. \
+         `priority-queue` changes keys in place, with a fast hasher; the other two skip old entries.",
+        &[
+            "Points",
+            "Standard heap",
+            "`priority-queue`",
+            "Radix heap of `kds-core`",
+            "Speed-up over `priority-queue`",
+        ],
+    );
+    for (count, end) in SORTINGS {
+        let runners = sorting::random_runners(count);
+        let mut swaps = [0; 3];
+        let [a, b, c] = &mut swaps;
+        let seconds = race(
+            5,
+            [
+                &mut || *a = sorting::plain::<Standard>(&runners, end),
+                &mut || *b = sorting::plain::<Indexed>(&runners, end),
+                &mut || *c = sorting::plain::<Radix>(&runners, end),
+            ],
+        );
+        ensure!(swaps == [swaps[0]; 3], "the queues disagree");
+        let [standard, indexed, radix] = seconds.map(|seconds| 1e9 * seconds / swaps[0] as f64);
+        table.push(row![count, standard, indexed, radix, indexed / radix]);
+        let what = format!("Speed-up of the event queue over `priority-queue`, {count} points");
+        suite.target(&what, indexed / radix, Goal::AtLeast(1.0));
     }
     suite.table(table);
     Ok(())
