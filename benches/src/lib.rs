@@ -19,11 +19,13 @@
 mod measure;
 mod outside;
 mod plot;
+mod scenario;
 mod suite;
 mod table;
 
 pub use measure::{Usage, in_child, peak_megabytes, race, run_measured, timed};
 pub use outside::{data_dir, peer, program};
 pub use plot::{Plot, Scale};
+pub use scenario::{Quality, Trial, write_fixes};
 pub use suite::{Goal, Suite};
 pub use table::{Cell, Table};

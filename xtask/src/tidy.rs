@@ -30,7 +30,11 @@ const TOP: &[&str] = &["geoassign", "geoassign-node", "benches", "tests", "xtask
 const GEOASSIGN_USERS: &[&str] = &["geoassign-node", "benches", "tests"];
 
 /// The roots of the crates whose files may not import each other in a circle.
-const WITHOUT_CIRCLES: &[&str] = &["crates/formats/src/lib.rs"];
+const WITHOUT_CIRCLES: &[&str] = &[
+    "crates/formats/src/lib.rs",
+    "crates/geoassign/src/lib.rs",
+    "crates/geoassign/src/bin/geoassign/main.rs",
+];
 
 /// The input that the tests of every crate may draw. It uses none of them.
 const TEST_INPUT: &str = "lifelike";

@@ -1,14 +1,13 @@
 //! The local rules: how they scale, what they cost on moving nodes, and how they bear faults.
 
-use std::collections::BTreeSet;
-
-use anyhow::{Result, ensure};
-use benches::{Goal, Plot, Scale, Suite, Table, row, timed};
-use fl_core::{Instance, Motion, NodeId, Scenario, Weights};
+use anyhow::{Context, Result, ensure};
+use benches::{Goal, Plot, Quality, Scale, Suite, Table, Trial, row, timed};
+use fl_core::{Instance, Motion, Scenario, Weights};
+use geoassign::track::Method;
 use local_fl::{
     Activation, Conditions, Links, Local, LocalSteady, Points, Report, Rule, Simulator,
 };
-use static_fl::{lower_bound, mettu_plaxton};
+use static_fl::lower_bound;
 
 const NODES: usize = 1000;
 const SAMPLES: usize = 200;
@@ -38,7 +37,11 @@ struct Settled<R: Rule> {
     seconds: f64,
 }
 
-fn settle<R: Rule>(rule: R, conditions: Conditions, instance: &Instance<2>) -> Result<Settled<R>> {
+fn cold_start<R: Rule>(
+    rule: R,
+    conditions: Conditions,
+    instance: &Instance<2>,
+) -> Result<Settled<R>> {
     let mut swarm = Simulator::new(rule, Points, conditions);
     swarm.populate(Vec::from(instance.clone()))?;
     let (report, seconds) = timed(|| swarm.settle());
@@ -57,7 +60,7 @@ fn mean_run(
     for seed in 1..=seeds as u64 {
         let instance = Scenario::new(Motion::Waypoint, nodes, seed).snapshot();
         let conditions = Conditions::new(activation, Links::default(), seed);
-        let Settled { report, seconds, .. } = settle(rule.clone(), conditions, &instance)?;
+        let Settled { report, seconds, .. } = cold_start(rule.clone(), conditions, &instance)?;
         let figures = [report.rounds as f64, report.messages as f64 / nodes as f64, seconds];
         sums.iter_mut().zip(figures).for_each(|(sum, figure)| *sum += figure / seeds as f64);
     }
@@ -113,32 +116,10 @@ fn scaling(suite: &mut Suite) -> Result<()> {
     Ok(())
 }
 
-/// The facilities at each sample, and the reports of all samples but the first.
-fn follow(rule: impl Rule, frames: &[Instance<2>]) -> Result<(Vec<Vec<NodeId>>, Vec<Report>)> {
-    let mut swarm = settle(rule, Conditions::default(), &frames[0])?.swarm;
-    let (mut facilities, mut reports) = (vec![swarm.facilities()], Vec::new());
-    for frame in &frames[1..] {
-        frame
-            .ids()
-            .zip(frame.points())
-            .try_for_each(|(node, &place)| swarm.move_to(node, place))?;
-        let report = swarm.settle();
-        ensure!(report.settled, "the nodes did not settle");
-        reports.push(report);
-        facilities.push(swarm.facilities());
-    }
-    Ok((facilities, reports))
-}
-
-fn role_changes(facilities: &[Vec<NodeId>]) -> usize {
-    let sets: Vec<BTreeSet<_>> = facilities.iter().map(BTreeSet::from_iter).collect();
-    sets.windows(2).map(|pair| pair[0].symmetric_difference(&pair[1]).count()).sum()
-}
-
 fn tracking(suite: &mut Suite) -> Result<()> {
     let mut table = Table::new(
         "Moving nodes",
-        "1,000 nodes settle, round-robin, at each of 200 samples. The ratio is the mean, over 10 instants halfway between samples, of the cost over a lower bound. The share compares the role changes with those of Mettu-Plaxton afresh at each sample.",
+        "1,000 nodes settle, round-robin, at each of 200 samples, the cold start included. The ratio is the mean cost over the mean lower bound, at the 30 instants that `track` measures. The share compares the role changes with those of Mettu-Plaxton afresh at each sample.",
         &[
             "Scenario",
             "Rule",
@@ -151,33 +132,16 @@ fn tracking(suite: &mut Suite) -> Result<()> {
         ],
     );
     for (name, scenario) in scenarios() {
-        let (weights, plans) = (scenario.weights(), scenario.plans(SAMPLES));
-        let at = |time: f64| {
-            Instance::new(plans.iter().map(|plan| plan.position(time)).zip(weights.clone()))
-        };
-        let frames = (0..SAMPLES).map(|time| at(time as f64)).collect::<Result<Vec<_>, _>>()?;
-        let afresh = role_changes(&frames.iter().map(mettu_plaxton).collect::<Vec<_>>());
-        let mut probes = Vec::new();
-        for sample in (10..SAMPLES).step_by(20) {
-            let instance = at(sample as f64 + 0.5)?;
-            probes.push((sample, lower_bound(&instance), instance));
-        }
-        let runs = [
-            ("local", timed(|| follow(Local::Sequential, &frames))),
-            ("local-steady", timed(|| follow(LocalSteady::default(), &frames))),
-        ];
-        for (rule, (run, seconds)) in runs {
-            let (facilities, reports) = run?;
-            let ratios = probes.iter().map(|(sample, bound, nodes)| {
-                nodes.cost(facilities[*sample].clone()).total() / bound
-            });
-            let (ratio, changes) =
-                (ratios.sum::<f64>() / probes.len() as f64, role_changes(&facilities));
-            let mean = |figure: fn(&Report) -> u64| {
-                reports.iter().map(figure).sum::<u64>() as f64 / reports.len() as f64
-            };
-            let (rounds, messages) =
-                (mean(|run| run.rounds), mean(|run| run.messages) / NODES as f64);
+        let trial = Trial::new(&scenario, SAMPLES)?;
+        let afresh = trial.run(|settings| settings.method = Method::MettuPlaxton)?.0.changes;
+        for rule in [Method::Local, Method::LocalSteady] {
+            let (Quality { mean_ratio: ratio, changes, .. }, run) =
+                trial.run(|it| it.method = rule)?;
+            let (traffic, (samples, _)) =
+                run.traffic.zip(run.samples).context("it is distributed")?;
+            let rounds = traffic.rounds as f64 / samples as f64;
+            let (messages, seconds) =
+                (traffic.messages as f64 / (samples * NODES) as f64, run.seconds);
             let share = changes as f64 / afresh as f64;
             table.push(row![
                 name,
@@ -189,7 +153,7 @@ fn tracking(suite: &mut Suite) -> Result<()> {
                 messages,
                 seconds
             ]);
-            if rule == "local-steady" {
+            if rule == Method::LocalSteady {
                 suite.target(
                     &format!("`{rule}` on `{name}`: mean ratio"),
                     ratio,
@@ -232,7 +196,7 @@ fn faults(suite: &mut Suite) -> Result<()> {
         for (activation, loss, delay) in cases {
             let conditions = Conditions::new(activation, Links::new(loss, delay)?, 1);
             let Settled { swarm, report, .. } =
-                settle(LocalSteady::default(), conditions, &instance)?;
+                cold_start(LocalSteady::default(), conditions, &instance)?;
             let (ratio, messages) =
                 (instance.cost(swarm.facilities()).total() / bound, report.messages as f64);
             let (per_node, bits) = (messages / NODES as f64, report.bits as f64 / messages);
@@ -265,7 +229,7 @@ fn large_costs(suite: &mut Suite) -> Result<()> {
     for cost in [20.0, 200.0, 2000.0, 20_000.0] {
         let mut scenario = Scenario::new(Motion::Waypoint, 3000, 1);
         scenario.typical = Weights::new(cost, 1.0)?;
-        let run = settle(LocalSteady::default(), Conditions::default(), &scenario.snapshot())?;
+        let run = cold_start(LocalSteady::default(), Conditions::default(), &scenario.snapshot())?;
         table.push(row![
             cost,
             scenario.nodes / run.swarm.facilities().len(),

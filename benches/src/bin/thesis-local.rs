@@ -25,7 +25,7 @@ fn main() -> Result<()> {
     suite.finish()
 }
 
-fn settle<R: Rule, S: Space>(swarm: &mut Simulator<R, S>) -> Result<Report> {
+fn run_until_settled<R: Rule, S: Space>(swarm: &mut Simulator<R, S>) -> Result<Report> {
     let report = swarm.settle();
     ensure!(report.settled, "the nodes did not settle");
     Ok(report)
@@ -38,7 +38,7 @@ fn settled<R: Rule>(
 ) -> Result<Simulator<R, Points<2>>> {
     let mut swarm = Simulator::new(rule, Points, Conditions::new(activation, Links::default(), 1));
     swarm.populate(Vec::from(nodes.clone()))?;
-    settle(&mut swarm)?;
+    run_until_settled(&mut swarm)?;
     Ok(swarm)
 }
 
@@ -60,7 +60,7 @@ fn short_views(suite: &mut Suite) -> Result<()> {
         let matrix = Matrix::new(weights.len(), |from, to| star.distance(from, to))?;
         let mut swarm = Simulator::new(rule, matrix, Conditions::default());
         swarm.populate(weights.into_iter().enumerate())?;
-        settle(&mut swarm)?;
+        run_until_settled(&mut swarm)?;
         // The hub is free and so always open.
         let open = (swarm.facilities().len() - 1) as f64;
         Ok((open + (leaves - open) * star.spoke()) / (leaves * star.spoke()))
@@ -89,7 +89,7 @@ fn cascades(suite: &mut Suite) -> Result<()> {
     fn local_changes(rule: impl Rule, cascade: &Cascade) -> Result<u64> {
         let mut swarm = settled(rule, Activation::RoundRobin, &cascade.before)?;
         swarm.move_to(Cascade::MOVER, cascade.after.points()[Cascade::MOVER.index()])?;
-        Ok(settle(&mut swarm)?.role_changes())
+        Ok(run_until_settled(&mut swarm)?.role_changes())
     }
     let mut table = Table::new(
         "Theorems 7.2 and 7.3: one move changes Ω(n) roles",
@@ -126,7 +126,7 @@ fn forced_changes(suite: &mut Suite) -> Result<()> {
                 .ids()
                 .zip(frame.points())
                 .try_for_each(|(node, &place)| swarm.move_to(node, place))?;
-            changes += settle(&mut swarm)?.role_changes();
+            changes += run_until_settled(&mut swarm)?.role_changes();
         }
         Ok(changes)
     }
@@ -173,7 +173,7 @@ fn settling(suite: &mut Suite) -> Result<()> {
         let instance = Scenario::mixed(nodes, 1).snapshot();
         let mut swarm = settled(Local::Sequential, Activation::Adversarial, &instance)?;
         instance.ids().try_for_each(|node| swarm.corrupt(node))?;
-        let (report, seconds) = timed(|| settle(&mut swarm));
+        let (report, seconds) = timed(|| run_until_settled(&mut swarm));
         let report = report?;
         let bound =
             1 + 2 * instance.ids().map(|node| radius(&swarm, node)).collect::<BTreeSet<_>>().len();
@@ -218,7 +218,7 @@ fn events(suite: &mut Suite) -> Result<()> {
                 .map(NodeId)
                 .zip(frame)
                 .try_for_each(|(node, place)| swarm.move_to(node, place))?;
-            rounds += settle(&mut swarm)?.rounds;
+            rounds += run_until_settled(&mut swarm)?.rounds;
             dynamics.observe(&swarm);
         }
         let levels = Invariant::base_levels(scenario.weights());
@@ -252,7 +252,7 @@ fn effects(suite: &mut Suite) -> Result<()> {
         let (mut reach, mut affected, mut changes) = (0.0_f64, 0, 0);
         for facility in swarm.facilities().into_iter().take(2000) {
             swarm.leave(facility)?;
-            let report = settle(&mut swarm)?;
+            let report = run_until_settled(&mut swarm)?;
             affected = affected.max(report.affected.len());
             for node in report.affected {
                 reach = reach.max(node.distance / radius(&swarm, node.node).length());

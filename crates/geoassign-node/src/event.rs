@@ -97,6 +97,19 @@ pub fn print(line: impl Display) -> Result<()> {
     writeln!(io::stdout(), "{line}").context("cannot write to standard output")
 }
 
+/// Prints the library's warnings.
+pub struct Terminal;
+
+impl geoassign::Observer for Terminal {
+    fn warn(&self, warning: &str) {
+        warn(geoassign::text::printable(warning));
+    }
+
+    fn spell(&self, setting: &str) -> String {
+        geoassign::text::flag(setting)
+    }
+}
+
 pub fn warn(message: impl Display) {
     complain(format_args!("warning: {message}"));
 }

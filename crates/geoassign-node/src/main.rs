@@ -11,7 +11,6 @@
 mod dig;
 mod event;
 mod flags;
-mod itinerary;
 mod network;
 mod roles;
 mod stop;

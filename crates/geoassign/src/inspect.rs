@@ -1,38 +1,23 @@
-//! `geoassign inspect`, and the lines about the input that other commands print too.
+//! What was understood of the input, alone and as lines of every summary.
 
-use anyhow::Result;
-use clap::Args;
-use formats::{Clock, Content, Dig, FileDescription, Opening, Snapshot, Space, Tracks};
+use formats::{
+    Clock, Content, Description, Dig, FileDescription, Node, Opening, Snapshot, Space, Tracks,
+};
 use serde_json::json;
 
-use crate::console::{self, Console};
-use crate::flags::{Input, not_negative};
 use crate::summary::Summary;
-use crate::{session, text};
+use crate::text;
 
-#[derive(Args)]
-pub struct Arguments {
-    /// Take a node to be absent between fixes further apart than this; seconds for dates
-    #[arg(long, value_name = "T", value_parser = not_negative)]
-    max_gap: Option<f64>,
-    /// Print JSON
-    #[arg(long, help_heading = "Output")]
-    json: bool,
-    #[command(flatten)]
-    input: Input,
-}
-
-pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
-    let (content, description) =
-        session::read(formats::read, &arguments.input, arguments.max_gap, console)?;
-    let mut summary = Summary::new("inspect", "");
-    let (what, command) = match &content {
+/// Says what the input holds, and how each of its files was read. Takes linear time.
+pub fn inspect(content: &Content, description: &Description) -> Summary {
+    let mut summary = Summary::new("inspect");
+    let (what, command) = match content {
         Content::Tracks(_) => ("Moving nodes", "track"),
         Content::Snapshot(_) => ("One snapshot", "place"),
         Content::Dig(_) => ("Robots and treasures", "unearth"),
     };
     summary.headline = format!("{what}, for `geoassign {command}`");
-    match &content {
+    match content {
         Content::Tracks(tracks) => describe_tracks(tracks, &mut summary),
         Content::Snapshot(snapshot) => describe_snapshot(snapshot, &mut summary),
         Content::Dig(dig) => describe_dig(dig, &mut summary),
@@ -40,10 +25,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     summary.field("for_command", command);
     summary.field("skipped_rows", description.files.iter().map(|file| file.skipped).sum::<u64>());
     summary.field("files", description.files.iter().map(file_json).collect::<Vec<_>>());
-    summary.set_warnings(console.warnings());
-    let files = description.files.iter().map(|file| format!("\n{}", describe_file(file)));
-    let readable = text::printable(&format!("{summary}{}", files.collect::<String>()));
-    Ok(console::print(&if arguments.json { summary.json() } else { readable })?)
+    summary.set_warnings(description.warnings.iter().map(ToString::to_string).collect());
+    summary.sections = description.files.iter().map(describe_file).collect();
+    summary
 }
 
 fn file_json(file: &FileDescription) -> serde_json::Value {
@@ -55,7 +39,7 @@ fn file_json(file: &FileDescription) -> serde_json::Value {
 }
 
 fn describe_file(file: &FileDescription) -> Summary {
-    let mut summary = Summary::new("inspect", "");
+    let mut summary = Summary::new("inspect");
     summary.headline = file.name.clone();
     summary.detail("Format", file.format, if file.gzip { "gzip" } else { "" });
     summary.detail("Encoding", file.encoding, "");
@@ -110,8 +94,18 @@ pub fn describe_tracks(tracks: &Tracks, summary: &mut Summary) {
     }
 }
 
+/// The clients are the same as the sites, except in a cost matrix.
+pub fn sites_and_clients(snapshot: &Snapshot) -> (&[Node], &[Node]) {
+    match snapshot {
+        Snapshot::Points(formats::Points { nodes, .. })
+        | Snapshot::Distances { nodes, .. }
+        | Snapshot::Network(formats::Network { nodes, .. }) => (nodes, nodes),
+        Snapshot::Costs { sites, customers, .. } => (sites, customers),
+    }
+}
+
 pub fn describe_snapshot(snapshot: &Snapshot, summary: &mut Summary) {
-    let (sites, clients) = crate::place::sites_and_clients(snapshot);
+    let (sites, clients) = sites_and_clients(snapshot);
     let under = |rule| sites.iter().filter(|site| site.opening == rule).count();
     let rules = [(under(Opening::Forced), "forced open"), (under(Opening::Barred), "barred")];
     let rules = rules.iter().filter(|rule| rule.0 > 0);

@@ -1,7 +1,9 @@
 //! What a run found, said once for the terminal, summary.json and the report.
 
-use std::fmt;
+use std::fmt::{self, Write};
+use std::path::Path;
 
+use formats::Description;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -12,8 +14,8 @@ use crate::text;
 const FORMAT_VERSION: u32 = 1;
 
 /// One line of the readable summary.
-#[derive(Serialize)]
-pub struct Fact {
+#[derive(Clone, Debug, Serialize)]
+struct Fact {
     label: String,
     value: String,
     remark: String,
@@ -21,38 +23,58 @@ pub struct Fact {
     key: bool,
 }
 
-#[derive(Serialize)]
+/// What a job found: readable through `Display`, and as the fields of `summary.json`.
+#[derive(Clone, Debug, Serialize)]
 pub struct Summary {
     command: &'static str,
     source: String,
-    pub headline: String,
+    pub(crate) headline: String,
     facts: Vec<Fact>,
     /// Methods side by side.
-    pub comparison: Option<Table>,
+    pub(crate) comparison: Option<Table>,
     /// The warnings of the run.
     notes: Vec<String>,
     #[serde(skip)]
     fields: Map<String, Value>,
+    /// Further blocks of the readable summary.
+    #[serde(skip)]
+    pub(crate) sections: Vec<Summary>,
 }
 
 impl Summary {
-    pub fn new(command: &'static str, source: &str) -> Self {
+    pub(crate) fn new(command: &'static str) -> Self {
         let mut summary = Self {
             command,
-            source: source.to_owned(),
+            source: String::new(),
             headline: String::new(),
             facts: Vec::new(),
             comparison: None,
             notes: Vec::new(),
             fields: Map::new(),
+            sections: Vec::new(),
         };
         summary.field("format_version", FORMAT_VERSION);
-        summary.field("command", command);
+        summary.set_command(command);
         summary
     }
 
+    pub(crate) fn set_command(&mut self, command: &'static str) {
+        self.command = command;
+        self.field("command", command);
+    }
+
+    /// Names the input in the title of the report.
+    pub fn set_source(&mut self, description: &Description) {
+        let path = Path::new(description.files.first().map_or("", |file| &file.name));
+        let first = path.file_name().unwrap_or_default().display();
+        self.source = match description.files.len() {
+            ..=1 => first.to_string(),
+            files => format!("{first} and {}", text::counted(files - 1, "more file")),
+        };
+    }
+
     /// Adds a result that people look for first.
-    pub fn figure(&mut self, label: &str, value: impl ToString, remark: impl ToString) {
+    pub(crate) fn figure(&mut self, label: &str, value: impl ToString, remark: impl ToString) {
         self.facts.push(Fact {
             label: label.to_owned(),
             value: value.to_string(),
@@ -61,7 +83,7 @@ impl Summary {
         });
     }
 
-    /// Adds a line about the input or the settings.
+    /// Adds a line to the readable summary. The remark may be empty.
     pub fn detail(&mut self, label: &str, value: impl ToString, remark: impl ToString) {
         self.figure(label, value, remark);
         self.facts.last_mut().expect("just added").key = false;
@@ -73,7 +95,7 @@ impl Summary {
     }
 
     /// Adds how far `cost` can be from the optimum, and the bound as the field `name`.
-    pub fn gap(&mut self, cost: f64, name: &str, lower_bound: Option<f64>) {
+    pub(crate) fn gap(&mut self, cost: f64, name: &str, lower_bound: Option<f64>) {
         let gap = lower_bound.and_then(|bound| gap(cost, bound));
         if let Some(bound) = lower_bound {
             let remark = format!("lower bound {}", text::amount(bound));
@@ -84,14 +106,14 @@ impl Summary {
     }
 
     /// Adds the method and how long it took.
-    pub fn timed(&mut self, method: &str, seconds: f64) {
+    pub(crate) fn timed(&mut self, method: &str, seconds: f64) {
         self.figure("Time to solve", text::duration(seconds), format!("method {method}"));
         self.field("method", method);
         self.field("seconds", seconds);
     }
 
     /// Adds what a distributed method spent.
-    pub fn traffic(&mut self, traffic: Option<Traffic>) {
+    pub(crate) fn traffic(&mut self, traffic: Option<Traffic>) {
         let Some(Traffic { rounds, messages }) = traffic else { return };
         self.detail("Rounds", text::whole(rounds), "");
         self.detail("Messages", text::whole(messages), "");
@@ -99,6 +121,12 @@ impl Summary {
         self.field("messages", messages);
     }
 
+    /// The warnings of the job, each once.
+    pub fn warnings(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Replaces the warnings, as a front end does that has those of the reader too.
     pub fn set_warnings(&mut self, warnings: Vec<String>) {
         self.field("warnings", warnings.clone());
         self.notes = warnings;
@@ -111,9 +139,12 @@ impl Summary {
 }
 
 /// The communication of a distributed method.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Traffic {
+    /// The rounds until the nodes had settled.
     pub rounds: u64,
+    /// The messages that they sent.
     pub messages: u64,
 }
 
@@ -131,24 +162,33 @@ pub fn gap_text(gap: Option<f64>) -> String {
     }
 }
 
+/// Text from the input loses the control characters that a terminal would obey.
 impl fmt::Display for Summary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(formatter, "{}", self.headline)?;
+        let mut readable = String::new();
+        self.write(&mut readable)?;
+        formatter.write_str(&text::printable(&readable))
+    }
+}
+
+impl Summary {
+    fn write(&self, out: &mut String) -> fmt::Result {
+        writeln!(out, "{}", self.headline)?;
         if let Some(table) = &self.comparison {
-            write!(formatter, "\n{table}")?;
+            write!(out, "\n{table}")?;
         }
         let width = self.facts.iter().map(|fact| fact.label.len()).max().unwrap_or(0);
         for key in [true, false] {
             let group = self.facts.iter().filter(|fact| fact.key == key);
             for (index, Fact { label, value, remark, .. }) in group.enumerate() {
                 let space = if index == 0 { "\n" } else { "" };
-                write!(formatter, "{space}  {label:width$}  {value}")?;
+                write!(out, "{space}  {label:width$}  {value}")?;
                 if !remark.is_empty() {
-                    write!(formatter, " ({remark})")?;
+                    write!(out, " ({remark})")?;
                 }
-                writeln!(formatter)?;
+                writeln!(out)?;
             }
         }
-        Ok(())
+        self.sections.iter().try_for_each(|section| writeln!(out).and(section.write(out)))
     }
 }

@@ -1,4 +1,4 @@
-//! Numbers and names as people read them.
+//! Numbers and names as people read them. The commands share these; they are no part of the API.
 
 /// A count with commas between the thousands.
 pub fn whole(count: impl TryInto<u128>) -> String {
@@ -68,6 +68,11 @@ pub fn shortened(name: &str) -> String {
 /// Text from the input, without the control characters that a terminal would obey.
 pub fn printable(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}")
+}
+
+/// A setting as a command line spells it.
+pub fn flag(setting: &str) -> String {
+    format!("--{}", setting.replace('_', "-"))
 }
 
 fn grouped(digits: &str) -> String {

@@ -28,7 +28,8 @@ mod steady;
 mod tracker;
 
 pub use chapter8::{CrossingGroups, Kinetic, KineticCounters, KineticViolation};
-pub use fl_core::{NodeId, Role, SwitchCost, Weights};
-pub use geom::{FlightPlan, Point, Vector};
+pub use fl_core::{InstanceError, Move, NodeId, Role, SwitchCost, Weights};
+pub use geom::{FlightPlan, PlanError, Point, Vector};
+pub use log::RoleLog;
 pub use steady::{Steady, SteadyCounters, SteadySettings, SteadyViolation};
 pub use tracker::{RoleChange, TrackError, Tracker};

@@ -3,17 +3,18 @@ use rustc_hash::FxHashMap;
 
 use crate::RoleChange;
 
-/// Role changes that the user has not read yet, reduced to one per node and instant.
+/// Collects role changes, and reduces them to one for each node and instant. Every tracker keeps
+/// one, and so can a method of your own.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct ChangeLog {
+pub struct RoleLog {
     changes: Vec<RoleChange>,
     /// Where in `changes` each node's change of the latest instant is.
     latest: FxHashMap<NodeId, usize>,
 }
 
-impl ChangeLog {
-    /// Notes a change. Times must not fall from one call to the next.
-    pub(crate) fn record(&mut self, time: f64, node: NodeId, before: Role, role: Role) {
+impl RoleLog {
+    /// Notes a change, in O(1). Times must not fall from one call to the next.
+    pub fn record(&mut self, time: f64, node: NodeId, before: Role, role: Role) {
         if self.changes.last().is_some_and(|last| last.time != time) {
             // Clearing would keep the capacity, and cost that much at every later instant.
             self.latest = FxHashMap::default();
@@ -26,7 +27,7 @@ impl ChangeLog {
     }
 
     /// Takes the changes in time order, and by node within an instant.
-    pub(crate) fn take(&mut self) -> Vec<RoleChange> {
+    pub fn take(&mut self) -> Vec<RoleChange> {
         let mut changes = std::mem::take(self).changes;
         changes.retain(|change| change.before != change.role);
         for instant in changes.chunk_by_mut(|a, b| a.time == b.time) {
@@ -43,8 +44,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn keeps_only_the_settled_role_of_an_instant() {
-        let mut log = ChangeLog::default();
+    fn keeps_only_the_last_role_of_an_instant() {
+        let mut log = RoleLog::default();
         log.record(0.0, NodeId(1), Absent, Client);
         log.record(0.0, NodeId(1), Client, Facility);
         log.record(1.0, NodeId(1), Facility, Client);

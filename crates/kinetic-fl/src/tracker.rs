@@ -16,6 +16,13 @@ pub struct RoleChange {
     pub role: Role,
 }
 
+impl RoleChange {
+    /// Whether it counts as a role change, which arrivals and departures do not.
+    pub fn is_change(&self) -> bool {
+        self.before.is_change_to(self.role)
+    }
+}
+
 /// Why a [`Tracker`] refused a call. The call changed nothing.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -109,7 +116,7 @@ pub trait Tracker<const D: usize> {
 
     /// Takes the role changes since the last call, in time order.
     ///
-    /// Within one call's answer, a node has at most one change per instant, to its settled role.
+    /// Within one call's answer, a node has at most one change per instant, to its final role.
     fn take_changes(&mut self) -> Vec<RoleChange>;
 
     /// The node's role now.

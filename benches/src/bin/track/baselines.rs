@@ -1,34 +1,40 @@
-//! What the field uses, and the command does not offer.
+//! What the field uses, and the command does not offer. Every node is present throughout.
 
-use fl_core::{NodeId, Role, Scenario};
+use fl_core::NodeId;
+use geoassign::Error;
+use geoassign::track::{Sample, Sampler};
 use geom::NeighbourIndex;
 
-use crate::score::Log;
+/// The same facilities at every sample.
+pub struct Fixed(pub Vec<NodeId>);
 
-/// The roles of the first instant of `log`, kept for ever.
-pub fn never_re_solving(log: &Log) -> Log {
-    log.iter().copied().take_while(|row| row.0 == log[0].0).collect()
+impl Sampler<2> for Fixed {
+    fn solve(&mut self, _: &Sample<2>) -> Result<Vec<NodeId>, Error> {
+        Ok(self.0.clone())
+    }
 }
 
 /// Lowest-id clustering with least cluster change (Chiang, Wu, Liu and Gerla, 1997). A head steps
 /// down only when a head with a lower id comes within `range`, and a node steps up only when it
 /// has no head within `range`.
-pub fn least_cluster_change(scenario: &Scenario, samples: usize, range: f64) -> Log {
-    let (mut roles, mut log) = (vec![Role::Absent; scenario.nodes], Log::new());
-    for (time, frame) in scenario.frames().take(samples).enumerate() {
-        let mut heads_first: Vec<usize> = (0..scenario.nodes).collect();
-        heads_first.sort_by_key(|&node| roles[node] != Role::Facility);
-        let mut heads = NeighbourIndex::new();
-        for node in heads_first {
-            let mut role = Role::Client;
-            if heads.nearest(&frame[node]).is_none_or(|((), apart)| apart > range) {
-                heads.insert(frame[node], ());
-                role = Role::Facility;
-            }
-            if std::mem::replace(&mut roles[node], role) != role {
-                log.push((time as f64, NodeId(node as u32), role));
+pub struct LeastClusterChange {
+    pub range: f64,
+    /// By rising id.
+    pub heads: Vec<NodeId>,
+}
+
+impl Sampler<2> for LeastClusterChange {
+    fn solve(&mut self, Sample { instance, .. }: &Sample<2>) -> Result<Vec<NodeId>, Error> {
+        let (mut places, mut heads) = (NeighbourIndex::new(), Vec::new());
+        for node in self.heads.iter().copied().chain(instance.ids()) {
+            let place = instance.points()[node.index()];
+            if places.nearest(&place).is_none_or(|((), apart)| apart > self.range) {
+                places.insert(place, ());
+                heads.push(node);
             }
         }
+        heads.sort_unstable();
+        self.heads.clone_from(&heads);
+        Ok(heads)
     }
-    log
 }

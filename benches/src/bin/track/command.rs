@@ -1,15 +1,13 @@
 //! A scenario in a file, and runs of the command on it.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::BufWriter;
 use std::process::{Command, Stdio};
 
 use anyhow::Result;
-use benches::{Usage, program, run_measured};
-use fl_core::{NodeId, Role, Scenario};
+use benches::{Usage, program, run_measured, write_fixes};
+use fl_core::Scenario;
 use tempfile::TempDir;
-
-use crate::score::Log;
 
 pub struct Input {
     folder: TempDir,
@@ -17,16 +15,9 @@ pub struct Input {
 
 impl Input {
     pub fn new(scenario: &Scenario, samples: usize) -> Result<Self> {
-        let (folder, weights) = (tempfile::tempdir()?, scenario.weights());
+        let folder = tempfile::tempdir()?;
         let mut file = BufWriter::new(File::create(folder.path().join("input.csv"))?);
-        writeln!(file, "id,time,x,y,cost,demand")?;
-        for (time, frame) in scenario.frames().take(samples).enumerate() {
-            for (id, (at, node)) in frame.iter().zip(&weights).enumerate() {
-                let (cost, demand) = (node.opening_cost(), node.demand());
-                writeln!(file, "{id},{time},{:.4},{:.4},{cost},{demand}", at.x, at.y)?;
-            }
-        }
-        file.flush()?;
+        write_fixes(scenario, samples, &mut file)?;
         Ok(Self { folder })
     }
 
@@ -36,12 +27,5 @@ impl Input {
         command.current_dir(&self.folder).stdout(Stdio::null());
         command.args(["track", "input.csv", "--out", "out", "--no-report", "--quiet"]).args(flags);
         run_measured(&mut command)
-    }
-
-    /// The roles that `track` with `flags` writes.
-    pub fn roles(&self, flags: &[&str]) -> Result<Log> {
-        self.run(flags)?;
-        let mut reader = csv::Reader::from_path(self.folder.path().join("out/roles.csv"))?;
-        Ok(reader.deserialize::<(f64, NodeId, Role)>().collect::<Result<_, _>>()?)
     }
 }

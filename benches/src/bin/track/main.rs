@@ -1,9 +1,8 @@
-//! `geoassign track`, run as users run it: quality against baselines, then speed and memory.
+//! `track`: its quality against baselines, then the speed and memory of the whole command.
 
 mod baselines;
 mod command;
 mod quality;
-mod score;
 mod speed;
 
 use anyhow::Result;
@@ -13,6 +12,7 @@ fn main() -> Result<()> {
     let mut suite = Suite::from_env("track");
     quality::defaults(&mut suite)?;
     quality::trade_off(&mut suite)?;
+    quality::convoys(&mut suite)?;
     speed::against_re_solving(&mut suite)?;
     speed::scaling(&mut suite)?;
     suite.finish()

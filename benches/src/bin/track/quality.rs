@@ -1,12 +1,12 @@
 //! Cost against role changes.
 
 use anyhow::{Context, Result};
-use benches::{Goal, Plot, Scale, Suite, Table, row};
-use fl_core::{Motion, Scenario};
+use benches::{Goal, Plot, Quality, Scale, Suite, Table, Trial, row};
+use fl_core::{Motion, Role, Scenario, SwitchCost};
+use formats::{Options, Source};
+use geoassign::track::{Method, Settings};
 
-use crate::baselines::{least_cluster_change, never_re_solving};
-use crate::command::Input;
-use crate::score::{Judge, Score};
+use crate::baselines::{Fixed, LeastClusterChange};
 
 const NODES: usize = 1000;
 const SAMPLES: usize = 200;
@@ -17,8 +17,8 @@ const KINETIC_NODES: usize = 200;
 pub fn defaults(suite: &mut Suite) -> Result<()> {
     let mut table = Table::new(
         "`steady` with default settings",
-        "1,000 nodes, 200 samples. A ratio is the cost over a Lagrangian lower bound, at 24 instants \
-         between samples. The share sets the role changes against those of Mettu-Plaxton run afresh at \
+        "1,000 nodes, 200 samples. A ratio is the cost over a Lagrangian lower bound, at the 30 \
+         instants that `track` measures. The share sets the role changes against those of Mettu-Plaxton run afresh at \
          each sample.",
         &[
             "Scenario",
@@ -36,9 +36,9 @@ pub fn defaults(suite: &mut Suite) -> Result<()> {
         ("gauss-markov", Scenario::new(Motion::GaussMarkov, NODES, 1), None),
     ];
     for (name, scenario, goal) in scenarios {
-        let (input, judge) = (Input::new(&scenario, SAMPLES)?, Judge::new(&scenario, SAMPLES));
-        let ours = judge.score(&input.roles(&[])?);
-        let afresh = judge.score(&input.roles(&["--method", "mettu-plaxton"])?);
+        let trial = Trial::new(&scenario, SAMPLES)?;
+        let (ours, _) = trial.run(|_| {})?;
+        let (afresh, _) = trial.run(|settings| settings.method = Method::MettuPlaxton)?;
         let share = ours.changes as f64 / afresh.changes as f64;
         table.push(row![
             name,
@@ -58,7 +58,7 @@ pub fn defaults(suite: &mut Suite) -> Result<()> {
 }
 
 /// A method's name, and its score under each setting.
-type Series = (&'static str, Vec<(String, Score)>);
+type Series = (&'static str, Vec<(String, Quality)>);
 
 pub fn trade_off(suite: &mut Suite) -> Result<()> {
     let mut table = Table::new(
@@ -71,7 +71,8 @@ pub fn trade_off(suite: &mut Suite) -> Result<()> {
     let axes = (("Role changes + 1", Scale::Log), ("Cost above the lower bound (%)", Scale::Log));
     let mut plot = Plot::new("Cost against role changes, 1,000 moving nodes", axes.0, axes.1);
     for (method, scores) in all_methods()? {
-        let place = |score: &Score| (score.changes as f64 + 1.0, 100.0 * (score.mean_ratio - 1.0));
+        let place =
+            |score: &Quality| (score.changes as f64 + 1.0, 100.0 * (score.mean_ratio - 1.0));
         plot.series(method, scores.iter().map(|(_, score)| place(score)));
         for (setting, score) in scores {
             table.push(row![method, setting, score.mean_ratio, score.changes]);
@@ -83,41 +84,76 @@ pub fn trade_off(suite: &mut Suite) -> Result<()> {
 }
 
 fn all_methods() -> Result<Vec<Series>> {
-    let scenario = Scenario::new(Motion::Waypoint, NODES, 1);
-    let (input, judge) = (Input::new(&scenario, SAMPLES)?, Judge::new(&scenario, SAMPLES));
-    let sweep = |flags: &[&str], prices: &[&str]| -> Result<Vec<_>> {
-        let score = |price: &&str| {
-            let log = input.roles(&[flags, &["--switch-cost", price]].concat())?;
-            Ok((format!("switch cost {price}"), judge.score(&log)))
+    let trial = Trial::new(&Scenario::new(Motion::Waypoint, NODES, 1), SAMPLES)?;
+    let sweep = |look_ahead: Option<f64>| -> Result<Vec<_>> {
+        let score = |price: f64| {
+            let switch_cost = Some(SwitchCost::new(price)?);
+            let (quality, _) =
+                trial.run(|it| (it.switch_cost, it.look_ahead) = (switch_cost, look_ahead))?;
+            Ok((format!("switch cost {price}"), quality))
         };
-        prices.iter().map(score).collect()
+        [0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.64].into_iter().map(score).collect()
     };
-    let plain = |score| vec![(String::new(), score)];
-    let method = |name| input.roles(&["--method", name]);
+    let plain = |quality| vec![(String::new(), quality)];
+    let method = |method| trial.run(|settings| settings.method = method);
 
-    let prices = ["0.01", "0.02", "0.04", "0.08", "0.16", "0.32", "0.64"];
-    let resolved = method("resolve")?;
+    let (resolved, run) = method(Method::Resolve)?;
+    let first = run.roles.iter().filter(|row| row.time == 0.0 && row.role == Role::Facility);
+    let never = trial.play(&mut Fixed(first.map(|row| row.node).collect()))?;
     let ranges = (20..=60).step_by(2).map(|range| {
-        let log = least_cluster_change(&scenario, SAMPLES, range.into());
-        (format!("range {range}"), judge.score(&log))
+        let mut clustering = LeastClusterChange { range: range.into(), heads: Vec::new() };
+        Ok((format!("range {range}"), trial.play(&mut clustering)?))
     });
+    let ranges = ranges.collect::<Result<Vec<_>>>()?.into_iter();
     let clustering = ranges.min_by(|a, b| a.1.mean_ratio.total_cmp(&b.1.mean_ratio));
     Ok(vec![
-        ("steady", sweep(&[], &prices)?),
-        ("steady without look-ahead", sweep(&["--look-ahead", "0"], &prices)?),
-        ("local-steady", plain(judge.score(&method("local-steady")?))),
-        ("resolve", plain(judge.score(&resolved))),
-        ("mettu-plaxton", plain(judge.score(&method("mettu-plaxton")?))),
-        ("never re-solving", plain(judge.score(&never_re_solving(&resolved)))),
+        ("steady", sweep(None)?),
+        ("steady without look-ahead", sweep(Some(0.0))?),
+        ("local-steady", plain(method(Method::LocalSteady)?.0)),
+        ("resolve", plain(resolved)),
+        ("mettu-plaxton", plain(method(Method::MettuPlaxton)?.0)),
+        ("never re-solving", plain(never)),
         ("least cluster change", vec![clustering.context("no range was tried")?]),
-        ("local (chapter 9)", plain(judge.score(&method("local")?))),
+        ("local (chapter 9)", plain(method(Method::Local)?.0)),
         ("kinetic (chapter 8)", plain(kinetic()?)),
     ])
 }
 
-fn kinetic() -> Result<Score> {
-    let scenario = Scenario::new(Motion::Waypoint, KINETIC_NODES, 1);
-    let log = Input::new(&scenario, SAMPLES)?.roles(&["--method", "kinetic"])?;
-    let score = Judge::new(&scenario, SAMPLES).score(&log);
-    Ok(Score { changes: score.changes * NODES / KINETIC_NODES, ..score })
+fn kinetic() -> Result<Quality> {
+    let trial = Trial::new(&Scenario::new(Motion::Waypoint, KINETIC_NODES, 1), SAMPLES)?;
+    let (quality, _) = trial.run(|settings| settings.method = Method::Kinetic)?;
+    Ok(Quality { changes: quality.changes * NODES / KINETIC_NODES, ..quality })
+}
+
+pub fn convoys(suite: &mut Suite) -> Result<()> {
+    let mut table = Table::new(
+        "`steady` on convoys",
+        "Rigid groups of 300 nodes, each in a 200 m square, go at 25 m/s with a fix a minute for 100 \
+         minutes. They start 3 km apart and fan out. The opening cost is 600.",
+        &["Convoys", "Events", "Events a fix", "Stretched", "Seconds"],
+    );
+    let places = Scenario::new(Motion::Waypoint, 400, 1).snapshot();
+    for convoys in [1, 4] {
+        let mut fixes = String::from("id,time,x,y\n");
+        for (convoy, minute) in (0..convoys).flat_map(|it| (0..100).map(move |minute| (it, minute)))
+        {
+            let (sin, cos) = (0.3 * f64::from(convoy)).sin_cos();
+            let (way, side) = (1500.0 * f64::from(minute), 3000.0 * f64::from(convoy));
+            for (node, at) in places.points()[..300].iter().enumerate() {
+                let (x, y) = (at.x + way * cos, at.y + side + way * sin);
+                fixes += &format!("{convoy}-{node},{},{x:.2},{y:.2}\n", 60 * minute);
+            }
+        }
+        let (tracks, _) =
+            formats::read_tracks(&[Source::memory("convoys.csv", fixes)], &Options::default())?;
+        let mut settings = Settings::default();
+        (settings.pricing.cost, settings.bounds) = (Some(600.0), false);
+        let run = geoassign::track(tracks, &settings, &())?.run;
+        let (events, stretched) = run.events.zip(run.stretched).context("steady counts both")?;
+        let each = events as f64 / f64::from(convoys * 300 * 100);
+        table.push(row![convoys as usize, events, each, stretched, run.seconds]);
+        suite.target(&format!("Events a fix with {convoys} convoys"), each, Goal::AtMost(3.0));
+    }
+    suite.table(table);
+    Ok(())
 }

@@ -11,13 +11,13 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
 use fl_core::{SwitchCost, Weights};
+use geoassign::track::Itinerary;
 use geom::Point;
 use local_fl::{Local, LocalSteady};
 
 use self::position::Source;
 use self::process::Process;
 use crate::flags::{self, Reading, not_negative, positive};
-use crate::itinerary::Itinerary;
 use crate::network::wire::Kind;
 use crate::network::{self, Link};
 
@@ -100,7 +100,7 @@ struct PositionFlags {
 
 /// This node's part of a file.
 struct Recorded {
-    itinerary: Itinerary,
+    itinerary: Itinerary<3>,
     /// The time of the file's first fix.
     origin: f64,
     cost: Option<f64>,

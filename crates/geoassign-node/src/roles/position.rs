@@ -6,11 +6,11 @@ use std::thread;
 use std::time::SystemTime;
 
 use anyhow::{Result, bail, ensure};
+use geoassign::track::Itinerary;
 use geom::{LonLat, Point};
 use serde::Deserialize;
 
 use crate::event::warn;
-use crate::itinerary::Itinerary;
 use crate::network::Link;
 use crate::stop;
 
@@ -34,7 +34,7 @@ pub enum Source {
     Told(Arc<Mutex<Told>>),
     /// The recording is at `origin` at the time `start`, in seconds since 1970.
     Replay {
-        itinerary: Itinerary,
+        itinerary: Itinerary<3>,
         origin: f64,
         start: f64,
         speed: f64,

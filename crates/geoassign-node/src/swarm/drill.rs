@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::cable::Cable;
 use super::relays::Relay;
-use super::stage::{Actor, Mark, Stage};
+use super::running::{Mark, Process, Swarm};
 use crate::network::Traffic;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -51,32 +51,32 @@ struct Rates {
 }
 
 /// Makes a change, and follows the swarm until it has settled.
-pub fn settle(
+pub fn phase(
     name: &'static str,
-    stage: &mut Stage,
-    change: impl FnOnce(&mut Stage) -> Result<()>,
+    swarm: &mut Swarm,
+    change: impl FnOnce(&mut Swarm) -> Result<()>,
 ) -> Result<Phase> {
-    let mark = stage.mark();
-    change(stage)?;
-    stage.wait("serve every node", Stage::is_served)?;
-    let served_after = Some(stage.heartbeats_since(&mark));
-    stage.wait("settle", Stage::is_settled)?;
-    Ok(Phase { served_after, ..Phase::since(&mark, name, stage) })
+    let mark = swarm.mark();
+    change(swarm)?;
+    swarm.wait("serve every node", Swarm::is_served)?;
+    let served_after = Some(swarm.heartbeats_since(&mark));
+    swarm.wait("settle", Swarm::is_settled)?;
+    Ok(Phase { served_after, ..Phase::since(&mark, name, swarm) })
 }
 
 /// Watches for `heartbeats`. The `relays` must be metered.
-pub fn hold(stage: &mut Stage, heartbeats: u32, relays: &[Relay]) -> Result<Phase> {
-    let healths = |stage: &Stage| Vec::from_iter(stage.nodes.iter().filter_map(|node| node.health));
+pub fn hold(swarm: &mut Swarm, heartbeats: u32, relays: &[Relay]) -> Result<Phase> {
+    let healths = |swarm: &Swarm| Vec::from_iter(swarm.nodes.iter().filter_map(|node| node.health));
     let wire = |way: usize| relays.iter().map(|relay| relay.metered()[way]).sum::<u64>();
-    let (mark, before) = (stage.mark(), healths(stage));
+    let (mark, before) = (swarm.mark(), healths(swarm));
     let (started, wire_before) = (Instant::now(), [0, 1].map(wire));
-    while started.elapsed() < stage.heartbeat * heartbeats {
-        stage.listen()?;
+    while started.elapsed() < swarm.heartbeat * heartbeats {
+        swarm.listen()?;
     }
-    stage.wait("report", |stage| {
-        healths(stage).iter().zip(&before).all(|(now, then)| now.seconds > then.seconds)
+    swarm.wait("report", |swarm| {
+        healths(swarm).iter().zip(&before).all(|(now, then)| now.seconds > then.seconds)
     })?;
-    let (after, nodes) = (healths(stage), before.len() as f64);
+    let (after, nodes) = (healths(swarm), before.len() as f64);
     let rate = |count: fn(&Traffic) -> u64| {
         let of_each = after.iter().zip(&before).map(|(after, before)| {
             (count(&after.traffic) - count(&before.traffic)) as f64
@@ -94,34 +94,34 @@ pub fn hold(stage: &mut Stage, heartbeats: u32, relays: &[Relay]) -> Result<Phas
         received_bytes: rate(|traffic| traffic.received_bytes),
         received_wire_bytes: wire_rate(1),
     };
-    Ok(Phase { per_node_and_second: Some(rates), ..Phase::since(&mark, "hold", stage) })
+    Ok(Phase { per_node_and_second: Some(rates), ..Phase::since(&mark, "hold", swarm) })
 }
 
-pub fn kill_and_restart(stage: &mut Stage) -> Result<[Phase; 2]> {
+pub fn kill_and_restart(swarm: &mut Swarm) -> Result<[Phase; 2]> {
     let clients = |facility: &usize| {
-        stage
+        swarm
             .nodes
             .iter()
             .filter(|node| node.facility.is_some_and(|id| id.index() == *facility))
             .count()
     };
-    let victim = (0..stage.nodes.len()).max_by_key(clients).context("there is no node")?;
-    let position = stage.nodes[victim].position;
-    let killed = settle("kill", stage, |stage| {
-        stage.kill(victim);
+    let victim = (0..swarm.nodes.len()).max_by_key(clients).context("there is no node")?;
+    let position = swarm.nodes[victim].position;
+    let killed = phase("kill", swarm, |swarm| {
+        swarm.kill(victim);
         Ok(())
     })?;
-    let restarted = settle("restart", stage, |stage| {
-        stage.restart(victim).map(|()| stage.place(victim, position))
+    let restarted = phase("restart", swarm, |swarm| {
+        swarm.restart(victim).map(|()| swarm.place(victim, position))
     })?;
     Ok([killed, restarted])
 }
 
 /// `cable` must be all that joins the relays of the two sides.
-pub fn cut_and_heal(stage: &mut Stage, cable: &Cable) -> Result<[Phase; 2]> {
+pub fn cut_and_heal(swarm: &mut Swarm, cable: &Cable) -> Result<[Phase; 2]> {
     let mut turn = |name, is_split, change: fn(&Cable)| {
-        settle(name, stage, |stage| {
-            stage.is_split = is_split;
+        phase(name, swarm, |swarm| {
+            swarm.is_split = is_split;
             change(cable);
             Ok(())
         })
@@ -130,16 +130,16 @@ pub fn cut_and_heal(stage: &mut Stage, cable: &Cable) -> Result<[Phase; 2]> {
 }
 
 impl Phase {
-    fn since(mark: &Mark, name: &'static str, stage: &Stage) -> Self {
-        let named = |node: &Actor| node.name.clone();
+    fn since(mark: &Mark, name: &'static str, swarm: &Swarm) -> Self {
+        let named = |node: &Process| node.name.clone();
         let all =
-            |test: &dyn Fn(&&Actor) -> bool| stage.nodes.iter().filter(test).map(named).collect();
+            |test: &dyn Fn(&&Process) -> bool| swarm.nodes.iter().filter(test).map(named).collect();
         Self {
             name,
-            heartbeats: stage.heartbeats_since(mark),
+            heartbeats: swarm.heartbeats_since(mark),
             facilities: all(&|node| node.role == Role::Facility),
-            changed: stage.changed_since(mark).map(named).collect(),
-            lost: all(&|node| node.position.is_none() || (stage.is_split && node.side > 0)),
+            changed: swarm.changed_since(mark).map(named).collect(),
+            lost: all(&|node| node.position.is_none() || (swarm.is_split && node.side > 0)),
             ..Self::default()
         }
     }

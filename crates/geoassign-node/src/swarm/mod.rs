@@ -6,7 +6,7 @@ mod drill;
 mod fleet;
 mod place;
 mod relays;
-mod stage;
+mod running;
 mod terms;
 mod track;
 
@@ -102,10 +102,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let content = arguments.reading.read(formats::read, &arguments.file)?;
     arguments.check_flags_suit(&content)?;
     let folder = arguments.out.as_ref().map(OutputFolder::create).transpose()?;
-    let Findings { table: (name, table), mut summary, mut lines } = match &content {
-        Content::Snapshot(Snapshot::Points(points)) => place::run(points, arguments)?,
+    let Findings { table: (name, table), mut summary, mut lines } = match content {
+        Content::Snapshot(Snapshot::Points(points)) => place::run(&points, arguments)?,
         Content::Tracks(tracks) => track::run(tracks, arguments)?,
-        Content::Dig(dig) => dig::run(dig, arguments)?,
+        Content::Dig(dig) => dig::run(&dig, arguments)?,
         Content::Snapshot(_) => bail!(
             "{} has a matrix or a network, but a swarm needs positions; use geoassign place",
             arguments.file.display()
@@ -154,6 +154,12 @@ impl Arguments {
              nodes, or simulate them with geoassign and the same --method"
         );
         Ok(())
+    }
+
+    fn pricing(&self) -> geoassign::Pricing {
+        let mut pricing = geoassign::Pricing::default();
+        pricing.cost = self.cost;
+        pricing
     }
 
     /// The heartbeat and the time-out, if `nodes` are present at once. In a crowd the work of a

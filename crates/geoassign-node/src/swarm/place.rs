@@ -1,16 +1,17 @@
 //! A swarm of nodes that stay where they are.
 
 use anyhow::{Result, bail};
-use fl_core::{NodeId, Role};
-use formats::{Opening, Points};
-use geom::Point;
+use fl_core::{Instance, NodeId, Role};
+use formats::{Opening, Points, Snapshot};
+use geoassign::place::{Job, Settings};
 use serde_json::json;
 
 use super::drill::{self, Drill};
 use super::relays::Relay;
-use super::stage::Stage;
-use super::terms::{self, Terms};
+use super::running::Swarm;
+use super::terms::Terms;
 use super::{Arguments, Findings};
+use crate::event::Terminal;
 
 pub fn run(points: &Points, arguments: &Arguments) -> Result<Findings> {
     if let Some(node) = points.nodes.iter().find(|node| node.opening != Opening::Free) {
@@ -20,9 +21,10 @@ pub fn run(points: &Points, arguments: &Arguments) -> Result<Findings> {
             node.id
         );
     }
-    let scene = [points.positions.iter().map(|&at| Some(points.space.point(at))).collect()];
-    let stated: Vec<_> = points.nodes.iter().map(|node| (node.cost, node.demand)).collect();
-    let terms = Terms::new(&stated, &scene, arguments)?;
+    let job = Job::new(Snapshot::Points(points.clone()), &arguments.pricing(), &Terminal)?;
+    let positions = points.positions.iter().map(|&at| points.space.point(at));
+    let instance = Instance::new(positions.clone().zip(job.weights().iter().copied()))?;
+    let terms = Terms::new((job.weights(), job.opening_cost()), &[instance], arguments)?;
 
     let (mut relays, mut cable) = (vec![Relay::start()?], None);
     if arguments.drill.contains(&Drill::Partition) {
@@ -33,30 +35,28 @@ pub fn run(points: &Points, arguments: &Arguments) -> Result<Findings> {
     if arguments.hold.is_some() {
         relays.iter_mut().try_for_each(Relay::meter)?;
     }
-    let cast = points.nodes.iter().map(|node| node.id.clone()).zip(sides(points, relays.len()));
-    let mut stage = Stage::start(cast, &relays, &terms, arguments.pace(stated.len()))?;
-    let mut phases = vec![drill::settle("start", &mut stage, |stage| {
-        let positions: &Vec<Option<Point<3>>> = &scene[0];
-        positions.iter().enumerate().for_each(|(node, &at)| stage.place(node, at));
+    let names = points.nodes.iter().map(|node| node.id.clone()).zip(sides(points, relays.len()));
+    let mut swarm = Swarm::start(names, &relays, &terms, arguments.pace(points.nodes.len()))?;
+    let mut phases = vec![drill::phase("start", &mut swarm, |swarm| {
+        positions.enumerate().for_each(|(node, at)| swarm.place(node, Some(at)));
         Ok(())
     })?];
-    let (table, facilities) = assignment(points, &stage)?;
+    let (table, facilities) = assignment(points, &swarm)?;
 
     if let Some(heartbeats) = arguments.hold {
-        phases.push(drill::hold(&mut stage, heartbeats, &relays)?);
+        phases.push(drill::hold(&mut swarm, heartbeats, &relays)?);
     }
     for drill in &arguments.drill {
         phases.extend(match (drill, &cable) {
-            (Drill::Partition, Some(cable)) => drill::cut_and_heal(&mut stage, cable)?,
-            _ => drill::kill_and_restart(&mut stage)?,
+            (Drill::Partition, Some(cable)) => drill::cut_and_heal(&mut swarm, cable)?,
+            _ => drill::kill_and_restart(&mut swarm)?,
         });
     }
-    let heartbeat = stage.heartbeat.as_secs_f64();
-    drop(stage);
+    let heartbeat = swarm.heartbeat.as_secs_f64();
+    drop(swarm);
 
-    let instance = &terms::instances(&scene, &terms.weights)?[0];
-    let cost = instance.cost(facilities.iter().copied()).total();
-    let bound = static_fl::lower_bound(instance);
+    let cost = job.evaluate(&facilities)?.cost.total();
+    let bound = job.run(&Settings::default(), &())?.solution.lower_bound;
     let mut summary = terms.summary();
     (summary["facilities"], summary["heartbeat"]) = (json!(facilities.len()), json!(heartbeat));
     (summary["cost"], summary["lower_bound"]) = (json!(cost), json!(bound));
@@ -76,13 +76,17 @@ fn sides(points: &Points, parts: usize) -> Vec<usize> {
 }
 
 /// The content of assignment.csv, with the facility that each node itself names; and the facilities.
-fn assignment(points: &Points, stage: &Stage) -> Result<(Vec<u8>, Vec<NodeId>)> {
-    let rows = stage.nodes.iter().enumerate().map(|(node, actor)| {
-        let facility = actor.facility.expect("a settled node is served").index();
-        (actor.name.as_str(), stage.nodes[facility].name.as_str(), points.distance(node, facility))
+fn assignment(points: &Points, swarm: &Swarm) -> Result<(Vec<u8>, Vec<NodeId>)> {
+    let rows = swarm.nodes.iter().enumerate().map(|(node, process)| {
+        let facility = process.facility.expect("a settled node is served").index();
+        (
+            process.name.as_str(),
+            swarm.nodes[facility].name.as_str(),
+            points.distance(node, facility),
+        )
     });
     let mut table = Vec::new();
     formats::write_facilities(&mut table, rows)?;
-    let open = stage.nodes.iter().filter(|node| node.role == Role::Facility);
+    let open = swarm.nodes.iter().filter(|node| node.role == Role::Facility);
     Ok((table, open.filter_map(|node| node.facility).collect()))
 }

@@ -1,20 +1,12 @@
-//! The costs and the view of a launched swarm, where the flags leave them open.
+//! The view and the price of a role change in a launched swarm, where the flags leave them open.
 
 use anyhow::Result;
 use fl_core::{Instance, Invariant, Level, NodeId, SwitchCost, Weights};
-use geom::{MAX_MAGNITUDE, Point};
+use geom::MAX_MAGNITUDE;
 use local_fl::{Local, Node, Rule};
 use serde_json::{Value, json};
-use static_fl::Problem;
 
 use super::{Arguments, Method};
-use crate::event::warn;
-
-/// A node's opening cost, if the file gives one, and its demand.
-pub type Stated = (Option<f64>, f64);
-
-/// The position of each node at one instant, or `None` for one that is absent.
-pub type Scene = Vec<Option<Point<3>>>;
 
 /// The default price of a role change among nodes that never move. A higher one would have no motion
 /// to ride out, and would only end the search sooner.
@@ -30,26 +22,15 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// `scenes` are typical instants, each with a node present. One alone means that nothing moves.
-    pub fn new(stated: &[Stated], scenes: &[Scene], arguments: &Arguments) -> Result<Self> {
-        let weigh = |common: f64| {
-            let one = |&(cost, demand): &Stated| Weights::new(cost.unwrap_or(common), demand);
-            stated.iter().map(one).collect::<Result<Vec<_>, _>>()
-        };
-        let common_cost = match (stated.iter().all(|(cost, _)| cost.is_some()), arguments.cost) {
-            (true, None) => None,
-            (true, Some(_)) => {
-                warn("--cost has no effect, as the file gives every node's cost");
-                None
-            }
-            (false, None) => Some(usual_cost(&instances(scenes, &weigh(0.0)?)?)?),
-            (false, given) => given,
-        };
-        let weights = weigh(common_cost.unwrap_or(0.0))?;
-        let instances = instances(scenes, &weights)?;
-        let needed = match (arguments.method, &instances[..]) {
+    /// `instances` are the nodes at typical instants. One alone means that nothing moves.
+    pub fn new(
+        (weights, common_cost): (&[Weights], Option<f64>),
+        instances: &[Instance<3>],
+        arguments: &Arguments,
+    ) -> Result<Self> {
+        let needed = match (arguments.method, instances) {
             (Some(Method::Local), [only]) => 4.0 * largest(power_of_two_radii(only)),
-            // The invariant must hold between the scenes too, where a node may be alone.
+            // The invariant must hold between those instants too, where a node may be alone.
             (Some(Method::Local), _) => largest(
                 weights
                     .iter()
@@ -58,13 +39,13 @@ impl Terms {
             _ => 3.0 * largest(instances.iter().flat_map(Instance::radii)),
         };
         let view = arguments.view.unwrap_or(needed.clamp(MAX_MAGNITUDE.recip(), MAX_MAGNITUDE));
-        let usual = match scenes {
+        let usual = match instances {
             [_] => SwitchCost::new(SWITCH_COST_AT_REST)?,
             _ => SwitchCost::default(),
         };
         let switch_cost = arguments.switch_cost.unwrap_or(usual);
         let method = arguments.method_name(Method::LocalSteady);
-        Ok(Self { method, weights, view, switch_cost, common_cost })
+        Ok(Self { method, weights: weights.to_vec(), view, switch_cost, common_cost })
     }
 
     /// The fields that summary.json starts with.
@@ -78,23 +59,6 @@ impl Terms {
         let (count, Self { method, view, .. }) = (self.weights.len(), self);
         format!("Processes: {count}, with --method {method} --view {view:?}{cost}")
     }
-}
-
-/// The nodes that are present in each scene.
-pub fn instances(scenes: &[Scene], weights: &[Weights]) -> Result<Vec<Instance<3>>> {
-    let instance = |scene: &Scene| {
-        Instance::new(
-            scene.iter().zip(weights).filter_map(|(at, &weights)| Some(((*at)?, weights))),
-        )
-    };
-    Ok(scenes.iter().map(instance).collect::<Result<_, _>>()?)
-}
-
-/// The opening cost that gives about √n facilities.
-fn usual_cost(instances: &[Instance<3>]) -> Result<f64> {
-    let nodes = instances.iter().map(Instance::len).sum::<usize>() as f64 / instances.len() as f64;
-    let problems: Vec<_> = instances.iter().map(Problem::points).collect();
-    Ok(static_fl::opening_cost_for(&problems, nodes.sqrt().round() as usize)?)
 }
 
 fn power_of_two_radii(instance: &Instance<3>) -> impl Iterator<Item = f64> {

@@ -1,62 +1,118 @@
-//! The methods of `place`.
+//! Running a method on a snapshot.
 
 use std::time::Instant;
 
-use anyhow::{Result, bail, ensure};
-use clap::ValueEnum;
-use fl_core::{NodeId, SwitchCost};
-use formats::{Opening, Rounding, Snapshot};
+use fl_core::NodeId;
+use formats::{Opening, Snapshot};
 use local_fl::{Conditions, Local, LocalSteady, Matrix, Network, Points, Rule, Simulator, Space};
 use petgraph::Undirected;
 use static_fl::Solution;
 
 use super::job::{self, Job};
-use crate::flags::name_of;
-use crate::session::{Deadline, Session};
+use super::settings::{Method, Settings};
+use crate::choice::Choice;
+use crate::deadline::{Deadline, warn_of_time_limit};
+use crate::error::{Error, ErrorKind, Result};
+use crate::observer::{Observer, check_stop, task};
+use crate::simulation::or_cheapest;
 use crate::summary::Traffic;
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Method {
-    /// Local search, with a certified gap
-    Search,
-    /// Branch and bound; it can take very long without --time-limit
-    Exact,
-    /// The greedy rule of Mettu and Plaxton
-    MettuPlaxton,
-    /// Distributed, from chapter 9 of Degener's thesis
-    Local,
-    /// Distributed, with priced opens, closes and handovers
-    LocalSteady,
-}
-
-#[derive(Clone, Copy)]
-pub struct Settings {
-    pub deadline: Deadline,
-    /// Whether to find a lower bound, where the method does not have one anyway.
-    pub bound: bool,
-    pub conditions: Conditions,
-    pub switch_cost: SwitchCost,
-}
-
-pub struct Outcome {
+/// What one method found in a snapshot.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// The method.
+    pub method: Method,
+    /// The facilities, who serves whom, and the cost.
     pub solution: Solution,
+    /// No solution costs less. It is `None` unless it was asked for or the method is `exact`.
     pub lower_bound: Option<f64>,
+    /// How long the method took.
     pub seconds: f64,
+    /// What a distributed method sent.
     pub traffic: Option<Traffic>,
 }
 
-impl Method {
-    pub fn is_distributed(self) -> bool {
-        matches!(self, Self::Local | Self::LocalSteady)
+/// What a run is carried out under.
+#[derive(Clone, Copy)]
+struct Terms<'a> {
+    conditions: Conditions,
+    deadline: Deadline,
+    observer: &'a dyn Observer,
+}
+
+impl Job {
+    /// Solves with the method of `settings`. The opening costs are the job's own.
+    ///
+    /// # Errors
+    /// As [`place()`](crate::place()).
+    pub fn run(&self, settings: &Settings, observer: &dyn Observer) -> Result<Run> {
+        settings.check_ranges(observer)?;
+        self.run_until(settings, Deadline::after(settings.time_limit), observer)
     }
 
-    /// Why the method cannot solve `job`.
-    pub fn objection(self, job: &Job<'_>) -> Option<String> {
-        let why = match job.snapshot {
-            _ if !self.is_distributed() => return None,
+    /// Scores facilities that were chosen elsewhere, by their numbers among the sites.
+    ///
+    /// # Errors
+    /// If one is no site or breaks a site's rule, or a client reaches none of them.
+    pub fn evaluate(&self, facilities: &[NodeId]) -> Result<Solution> {
+        static_fl::evaluate(&self.problem, facilities)
+            .map_err(|it| job::explained(it, self.clients()))
+    }
+
+    pub(super) fn run_until(
+        &self,
+        settings: &Settings,
+        deadline: Deadline,
+        observer: &dyn Observer,
+    ) -> Result<Run> {
+        let method = settings.method;
+        if let Some(why) = self.objection(method) {
+            let message =
+                format!("{method} cannot run: {why}; use {} search", observer.spell("method"));
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
+        let solve = |method: static_fl::Method, bound| {
+            let mut options = static_fl::Options::from(method);
+            (options.bound, options.seed) = (bound, settings.seed);
+            static_fl::solve_until(&self.problem, &options, deadline.or_stop(observer))
+                .map_err(|error| job::explained(error, self.clients()))
+        };
+        let conditions = settings.simulation.conditions(settings.seed)?;
+        let terms = Terms { conditions, deadline, observer };
+        let run = task(observer, (&format!("Solving with {method}"), false), || {
+            let (started, bound) = (Instant::now(), settings.bounds || method == Method::Exact);
+            let (solution, traffic) = match method {
+                Method::Search => (solve(static_fl::Method::Search, bound)?, None),
+                Method::Exact => (solve(static_fl::Method::Exact, bound)?, None),
+                Method::MettuPlaxton => (solve(static_fl::Method::MettuPlaxton, false)?, None),
+                Method::Local => self.simulate(Local::suited_to(&conditions), terms)?,
+                Method::LocalSteady => self
+                    .simulate(LocalSteady::new(settings.switch_cost.unwrap_or_default()), terms)?,
+            };
+            let seconds = started.elapsed().as_secs_f64();
+            let lower_bound = match method {
+                _ if !bound => None,
+                Method::Search | Method::Exact => Some(solution.lower_bound),
+                _ => Some(
+                    solve(static_fl::Method::Search, true)?.lower_bound.min(solution.cost.total()),
+                ),
+            };
+            Ok(Run { method, solution, lower_bound, seconds, traffic })
+        })?;
+        if run.solution.stopped {
+            warn_of_time_limit(method.name(), observer);
+        }
+        Ok(run)
+    }
+
+    /// Why the method cannot solve this job.
+    pub(super) fn objection(&self, method: Method) -> Option<String> {
+        let why = match &self.snapshot {
+            _ if !method.is_distributed() => return None,
             Snapshot::Costs { .. } => "it needs distances between nodes, which a cost matrix lacks",
             Snapshot::Network(network) if network.directed => "it needs links that work both ways",
-            _ if job.sites.iter().any(|site| site.opening != Opening::Free) => {
+            _ if self.sites().iter().any(|site| site.opening != Opening::Free) => {
                 "it cannot force sites open or bar them"
             }
             _ => return None,
@@ -64,102 +120,60 @@ impl Method {
         Some(why.into())
     }
 
-    pub fn run(self, job: &Job<'_>, settings: Settings, session: &Session<'_>) -> Result<Outcome> {
-        if let Some(why) = self.objection(job) {
-            bail!("{} cannot run: {why}; use --method search", name_of(&self));
-        }
-        let progress = session.console.spinner(format!("Solving with {}", name_of(&self)));
-        let solve = |method: static_fl::Method, bound| {
-            let mut options = static_fl::Options::from(method);
-            (options.bound, options.seed) = (bound, session.seed);
-            static_fl::solve_until(&job.problem, &options, || settings.deadline.has_passed())
-                .map_err(|error| job::explained(error.into(), job.clients))
-        };
-        let (started, bound) = (Instant::now(), settings.bound || self == Self::Exact);
-        let (solution, traffic) = match self {
-            Self::Search => (solve(static_fl::Method::Search, bound)?, None),
-            Self::Exact => (solve(static_fl::Method::Exact, bound)?, None),
-            Self::MettuPlaxton => (solve(static_fl::Method::MettuPlaxton, false)?, None),
-            Self::Local => simulate(Local::suited_to(&settings.conditions), job, settings)?,
-            Self::LocalSteady => simulate(LocalSteady::new(settings.switch_cost), job, settings)?,
-        };
-        let seconds = started.elapsed().as_secs_f64();
-        let lower_bound = match self {
-            _ if !bound => None,
-            Self::Search | Self::Exact => Some(solution.lower_bound),
-            _ => {
-                Some(solve(static_fl::Method::Search, true)?.lower_bound.min(solution.cost.total()))
+    /// Lets the nodes settle under `rule`, in the space that the snapshot has.
+    fn simulate(&self, rule: impl Rule, terms: Terms<'_>) -> Result<(Solution, Option<Traffic>)> {
+        let nodes = self.sites().len();
+        let (facilities, traffic) = match &self.snapshot {
+            Snapshot::Points(points) if job::is_tabulated(points) => {
+                let space = Matrix::new(nodes, |from, to| points.distance(from, to));
+                self.simulate_in(space.map_err(Error::input)?, 0..nodes, rule, terms)?
             }
+            Snapshot::Points(points) => {
+                let places =
+                    points.positions.iter().map(|&position| points.space.point::<3>(position));
+                self.simulate_in(Points, places, rule, terms)?
+            }
+            Snapshot::Distances { matrix, .. } => {
+                let space = Matrix::new(nodes, |from, to| matrix.get(from, to));
+                self.simulate_in(space.map_err(Error::input)?, 0..nodes, rule, terms)?
+            }
+            Snapshot::Network(network) => {
+                let graph = job::graph::<Undirected>(network, self.weights());
+                let space = Network::new(&graph, |link| *link.weight());
+                self.simulate_in(space.map_err(Error::input)?, 0..nodes, rule, terms)?
+            }
+            Snapshot::Costs { .. } => unreachable!("there is an objection to a cost matrix"),
         };
-        drop(progress);
-        if solution.stopped {
-            session.warn_of_time_limit(&self);
-        }
-        Ok(Outcome { solution, lower_bound, seconds, traffic })
+        Ok((self.evaluate(&or_cheapest(facilities, self.weights()))?, Some(traffic)))
     }
-}
 
-/// Lets the nodes settle under `rule`, in the space that the snapshot has.
-fn simulate(
-    rule: impl Rule,
-    job: &Job<'_>,
-    settings: Settings,
-) -> Result<(Solution, Option<Traffic>)> {
-    let nodes = job.sites.len();
-    let (mut facilities, traffic) = match job.snapshot {
-        Snapshot::Points(points)
-            if matches!(points.rounding, Some(Rounding::Att | Rounding::Geo)) =>
-        {
-            let space = Matrix::new(nodes, |from, to| points.distance(from, to))?;
-            settle(rule, space, 0..nodes, job, settings)?
+    fn simulate_in<S: Space>(
+        &self,
+        space: S,
+        places: impl Iterator<Item = S::Place>,
+        rule: impl Rule,
+        Terms { conditions, deadline, observer }: Terms<'_>,
+    ) -> Result<(Vec<NodeId>, Traffic)> {
+        let mut simulator = Simulator::new(rule, space, conditions);
+        simulator.populate(places.zip(self.weights().iter().copied())).map_err(Error::input)?;
+        let (mut traffic, patience) = (Traffic::default(), conditions.patience);
+        let unfinished = |message| Err(Error::new(ErrorKind::Unfinished, message));
+        while traffic.rounds < patience {
+            let report = simulator.run(if deadline.is_set() { 1 } else { patience });
+            traffic.add(&report);
+            check_stop(observer)?;
+            if report.settled {
+                return Ok((simulator.facilities(), traffic));
+            } else if deadline.has_passed() {
+                let limit = observer.spell("time_limit");
+                return unfinished(format!(
+                    "the time limit came before the nodes had settled; raise {limit}"
+                ));
+            }
         }
-        Snapshot::Points(points) => {
-            let places = points.positions.iter().map(|&position| points.space.point::<3>(position));
-            settle(rule, Points, places, job, settings)?
-        }
-        Snapshot::Distances { matrix, .. } => settle(
-            rule,
-            Matrix::new(nodes, |from, to| matrix.get(from, to))?,
-            0..nodes,
-            job,
-            settings,
-        )?,
-        Snapshot::Network(network) => {
-            let graph = job::graph::<Undirected>(network, &job.weights);
-            settle(rule, Network::new(&graph, |link| *link.weight())?, 0..nodes, job, settings)?
-        }
-        Snapshot::Costs { .. } => unreachable!("there is an objection to a cost matrix"),
-    };
-    if facilities.is_empty() {
-        // Nodes without demand have no reason to open, but must still be served.
-        let cost = |node: &NodeId| job.weights[node.index()].opening_cost();
-        facilities.extend((0..nodes as u32).map(NodeId).min_by(|a, b| cost(a).total_cmp(&cost(b))));
+        unfinished(format!(
+            "the nodes did not settle in {patience} rounds; lower {}",
+            observer.spell("loss")
+        ))
     }
-    let solution = static_fl::evaluate(&job.problem, &facilities);
-    Ok((solution.map_err(|error| job::explained(error.into(), job.clients))?, Some(traffic)))
-}
-
-fn settle<S: Space>(
-    rule: impl Rule,
-    space: S,
-    places: impl Iterator<Item = S::Place>,
-    job: &Job<'_>,
-    settings: Settings,
-) -> Result<(Vec<NodeId>, Traffic)> {
-    let mut simulator = Simulator::new(rule, space, settings.conditions);
-    simulator.populate(places.zip(job.weights.iter().copied()))?;
-    let mut traffic = Traffic::default();
-    let Settings { deadline, conditions: Conditions { patience, .. }, .. } = settings;
-    while traffic.rounds < patience {
-        let report = simulator.run(if deadline.is_set() { 1 } else { patience });
-        traffic.add(&report);
-        if report.settled {
-            return Ok((simulator.facilities(), traffic));
-        }
-        ensure!(
-            !deadline.has_passed(),
-            "the time limit came before the nodes had settled; raise --time-limit"
-        );
-    }
-    bail!("the nodes did not settle in {patience} rounds; lower --loss")
 }

@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
-use anyhow::Result;
 use fl_core::NodeId;
 use formats::{Coordinates, GeoJsonWriter, Snapshot, Space};
 use geom::LonLat;
@@ -11,8 +10,8 @@ use serde_json::json;
 use static_fl::Solution;
 
 use super::job::Job;
+use crate::outcome::{ASSIGNMENT, OutputFile};
 use crate::report::{Cell, Kind, Mark, Moment, Projection, Report, Scene, Table};
-use crate::session::{ASSIGNMENT, Session};
 use crate::summary::Summary;
 use crate::text;
 
@@ -27,41 +26,37 @@ struct Row<'a> {
     is_facility: bool,
 }
 
-fn rows<'a>(job: &'a Job<'_>, solution: &'a Solution) -> impl ExactSizeIterator<Item = Row<'a>> {
-    solution.assignment.iter().zip(job.clients).enumerate().map(|(index, (served, client))| {
-        let (distance, is_facility) = match (served, job.snapshot) {
+fn rows<'a>(job: &'a Job, solution: &'a Solution) -> impl ExactSizeIterator<Item = Row<'a>> {
+    solution.assignment.iter().zip(job.clients()).enumerate().map(|(index, (served, client))| {
+        let (distance, is_facility) = match (served, &job.snapshot) {
             (None, _) => (f64::INFINITY, false),
             (Some(served), Snapshot::Costs { matrix, .. }) => {
                 (matrix.get(index, served.facility.index()), false)
             }
             (Some(served), _) => (served.distance, served.facility.index() == index),
         };
-        let facility = served.map_or("", |served| &job.sites[served.facility.index()].id);
+        let facility = served.map_or("", |served| &job.sites()[served.facility.index()].id);
         let hub = served.map(|served| served.facility).filter(|_| !is_facility);
         Row { id: &client.id, facility, distance, hub, is_facility }
     })
 }
 
-pub fn describe(
-    job: &Job<'_>,
-    solution: &Solution,
-    lower_bound: Option<f64>,
-    summary: &mut Summary,
-) {
+pub fn describe(job: &Job, solution: &Solution, lower_bound: Option<f64>, summary: &mut Summary) {
     let (cost, facilities) = (solution.cost, solution.facilities.len());
-    let served = text::counted(job.clients.len(), job.noun());
+    let served = text::counted(job.clients().len(), job.noun());
     summary.headline = format!("{served} served by {}", text::counted(facilities, "facility"));
     let parts =
         format!("opening {}, service {}", text::amount(cost.opening), text::amount(cost.service));
     summary.figure("Cost", text::amount(cost.total()), parts);
     summary.gap(cost.total(), "lower_bound", lower_bound);
-    let each = text::amount(text::rounded(job.clients.len() as f64 / facilities as f64, 3));
+    let each = text::amount(text::rounded(job.clients().len() as f64 / facilities as f64, 3));
     summary.figure(
         "Facilities",
         text::whole(facilities),
         format!("one for {each} {}s", job.noun()),
     );
-    let demanding = rows(job, solution).zip(job.clients).filter(|(_, client)| client.demand > 0.0);
+    let demanding =
+        rows(job, solution).zip(job.clients()).filter(|(_, client)| client.demand > 0.0);
     let farthest = demanding.map(|(row, _)| row.distance).fold(0.0, f64::max);
     summary.detail("Farthest client", job.length(farthest), "");
     summary.field("facilities", facilities);
@@ -70,29 +65,29 @@ pub fn describe(
     summary.field("optimal", lower_bound.is_some_and(|bound| cost.total() <= bound));
     if matches!(job.snapshot, Snapshot::Costs { .. }) {
         // Sites have no rows of their own, so one that serves nobody would go unnamed.
-        let open = solution.facilities.iter().map(|site| job.sites[site.index()].id.as_str());
+        let open = solution.facilities.iter().map(|site| job.sites()[site.index()].id.as_str());
         summary.field("open_sites", open.collect::<Vec<_>>());
     }
 }
 
-pub fn write(job: &Job<'_>, solution: &Solution, session: &mut Session<'_>) -> Result<()> {
-    let [table, geojson] = ASSIGNMENT;
-    session.write(table, |out| {
+pub fn files<'a>(job: &'a Job, solution: &'a Solution) -> Vec<OutputFile<'a>> {
+    let [table, map] = ASSIGNMENT;
+    let mut files = vec![OutputFile::new(table, |out| {
         formats::write_facilities(
             out,
             rows(job, solution).map(|it| (it.id, it.facility, it.distance)),
         )
-    })?;
+    })];
     if let Some((Space::LonLat, positions)) = job.layout() {
-        session.write(geojson, |out| write_map(out, job, solution, positions))?;
+        files.push(OutputFile::new(map, |out| write_map(out, job, solution, positions)));
     }
-    Ok(())
+    files
 }
 
 /// A point for each node, and a line from each client to its facility.
 fn write_map(
     out: &mut dyn Write,
-    job: &Job<'_>,
+    job: &Job,
     solution: &Solution,
     positions: &[Coordinates],
 ) -> io::Result<()> {
@@ -111,7 +106,7 @@ fn write_map(
     map.finish()
 }
 
-pub fn report<'a>(title: &str, job: &'a Job<'_>, solution: &Solution) -> Report<'a> {
+pub fn report(title: &str, job: &Job, solution: &Solution) -> Report {
     let mut report = Report { tables: vec![facility_table(job, solution)], ..Report::default() };
     match job.layout() {
         Some(layout) => report.scene = Some(scene(title, job, solution, layout)),
@@ -130,32 +125,33 @@ pub fn report<'a>(title: &str, job: &'a Job<'_>, solution: &Solution) -> Report<
     report
 }
 
-fn scene<'a>(
+fn scene(
     title: &str,
-    job: &'a Job<'_>,
+    job: &Job,
     solution: &Solution,
     (space, positions): (Space, &[Coordinates]),
-) -> Scene<'a> {
+) -> Scene {
     let (projection, spots) = Projection::of_positions(space, positions.iter().copied());
     let mark = |((row, at), node): ((Row<'_>, _), _)| {
         let kind = if row.is_facility { Kind::Facility } else { Kind::Client };
         Mark { node, at, kind, link: row.hub.map(|hub| hub.0) }
     };
     let marks = rows(job, solution).zip(spots).zip(0..).map(mark).collect();
-    let mut scene = Scene::new(title, projection, vec![Moment { time: 0.0, marks }], &job.names);
+    let names = job.clients().iter().map(|client| client.id.clone()).collect();
+    let mut scene = Scene::new(title, projection, vec![Moment { time: 0.0, marks }], names);
     let remark = |(row, client): (Row<'_>, &formats::Node)| match row.hub {
         Some(_) => {
             format!("Demand {}, distance {}", text::amount(client.demand), job.length(row.distance))
         }
         None => format!("Demand {}", text::amount(client.demand)),
     };
-    scene.remarks = rows(job, solution).zip(job.clients).map(remark).collect();
+    scene.remarks = rows(job, solution).zip(job.clients()).map(remark).collect();
     scene
 }
 
-fn facility_table(job: &Job<'_>, solution: &Solution) -> Table {
-    let mut loads = vec![(0_u32, 0.0, 0.0_f64); job.sites.len()];
-    for (row, client) in rows(job, solution).zip(job.clients) {
+fn facility_table(job: &Job, solution: &Solution) -> Table {
+    let mut loads = vec![(0_u32, 0.0, 0.0_f64); job.sites().len()];
+    for (row, client) in rows(job, solution).zip(job.clients()) {
         if let Some(hub) = row.hub {
             let (clients, demand, farthest) = loads[hub.index()];
             loads[hub.index()] = (clients + 1, demand + client.demand, farthest.max(row.distance));
@@ -167,7 +163,7 @@ fn facility_table(job: &Job<'_>, solution: &Solution) -> Table {
         let (clients, demand, farthest) = loads[site.index()];
 
         let (id, farthest) =
-            (&job.sites[site.index()].id, Cell::labelled(farthest, job.length(farthest)));
+            (&job.sites()[site.index()].id, Cell::labelled(farthest, job.length(farthest)));
         vec![Cell::text(id), Cell::amount(clients.into()), Cell::amount(demand), farthest]
     };
     let columns = ["Facility", "Clients", "Their demand", "Farthest"];

@@ -28,9 +28,9 @@ const MODULES: [&str; 9] = [
 ];
 
 /// What the page shows beside the summary.
-#[derive(Default)]
-pub struct Report<'a> {
-    pub scene: Option<Scene<'a>>,
+#[derive(Debug, Default)]
+pub struct Report {
+    pub scene: Option<Scene>,
     pub charts: Vec<Chart>,
     pub tables: Vec<Table>,
 }
@@ -44,7 +44,7 @@ struct Data<'a> {
     tables: &'a [Table],
 }
 
-impl Report<'_> {
+impl Report {
     /// The page, thinned until it is small enough.
     pub fn html(&self, summary: &Summary) -> String {
         let mut room = self.scene.as_ref().map_or(0, Scene::room);
@@ -88,8 +88,8 @@ mod tests {
             Moment { time: time.into(), marks: (0..4000).map(mark).collect() }
         };
         let names = vec!["<".repeat(300); 20_000];
-        let scene = Scene::new("", Projection::Plane, (0..5).map(moment).collect(), &names);
-        let page = Report { scene: Some(scene), ..Report::default() }.html(&Summary::new("", ""));
+        let scene = Scene::new("", Projection::Plane, (0..5).map(moment).collect(), names);
+        let page = Report { scene: Some(scene), ..Report::default() }.html(&Summary::new(""));
         assert!(page.len() < 20_000_000 && page.contains("Thinned"));
     }
 }

@@ -9,7 +9,7 @@ use crate::text;
 const MAX_ROWS: usize = 1000;
 
 /// Quantities over time.
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Chart {
     pub title: String,
     /// Whether times are seconds since 1970.
@@ -18,7 +18,7 @@ pub struct Chart {
     pub series: Vec<Series>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Series {
     pub name: String,
     pub stroke: Stroke,
@@ -26,7 +26,7 @@ pub struct Series {
     pub points: Vec<(f64, f64)>,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Stroke {
     Line,
@@ -35,14 +35,14 @@ pub enum Stroke {
     Bars,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Table {
     title: String,
     columns: Vec<&'static str>,
     rows: Vec<Vec<Cell>>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Cell {
     text: String,
     /// Drawn as a bar.

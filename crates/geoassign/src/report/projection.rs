@@ -8,7 +8,7 @@ const EARTH_RADIUS: f64 = 6_371_008.8;
 /// The widest angle from the centre, in degrees, at which a tangent plane is still a fair map.
 const WIDEST_REGION: f64 = 40.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Projection {
     /// The first two coordinates as they are.
     Plane,

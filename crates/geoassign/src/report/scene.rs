@@ -16,7 +16,7 @@ const FRAME_ROOM: usize = 8000;
 const RESOLUTION: f64 = 1e6;
 
 /// In the order of `KINDS` in `page/model.js`.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Client,
     Facility,
@@ -26,6 +26,7 @@ pub enum Kind {
     Unearthed,
 }
 
+#[derive(Debug)]
 pub struct Mark {
     /// An index into the scene's names.
     pub node: u32,
@@ -36,17 +37,19 @@ pub struct Mark {
     pub link: Option<u32>,
 }
 
+#[derive(Debug)]
 pub struct Moment {
     pub time: f64,
     pub marks: Vec<Mark>,
 }
 
-pub struct Scene<'a> {
+#[derive(Debug)]
+pub struct Scene {
     title: String,
     projection: Projection,
     /// Evenly spaced in time.
     moments: Vec<Moment>,
-    names: &'a [String],
+    names: Vec<String>,
     /// A line about each name, or none.
     pub remarks: Vec<String>,
     /// Whether times are seconds since 1970.
@@ -149,12 +152,12 @@ impl Grid {
     }
 }
 
-impl<'a> Scene<'a> {
+impl Scene {
     pub fn new(
         title: &str,
         projection: Projection,
         moments: Vec<Moment>,
-        names: &'a [String],
+        names: Vec<String>,
     ) -> Self {
         let title = title.to_owned();
         Self { title, projection, moments, names, remarks: Vec::new(), dates: false, range: None }
@@ -187,7 +190,7 @@ impl<'a> Scene<'a> {
             metres: self.projection.in_metres(),
             dates: self.dates,
             range: self.range,
-            names: of_drawn(self.names),
+            names: of_drawn(&self.names),
             remarks: of_drawn(&self.remarks),
             frames,
         }

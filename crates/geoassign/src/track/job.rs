@@ -1,121 +1,186 @@
-//! From the tracks that were read to a recording that methods can play.
+//! The whole job: from tracks to scored roles, by one method or several.
 
-use anyhow::{Context, Result};
-use fl_core::NodeId;
-use formats::{Clock, Space, Tracks};
-use geom::FlightPlan;
-use static_fl::Problem;
+use std::sync::Arc;
 
-use super::recording::{Recording, Stint};
-use crate::inspect;
-use crate::price::{self, Price};
-use crate::session::Session;
+use formats::{Space, Track, Tracks};
+
+use super::files;
+use super::method::Run;
+use super::outline::Outline;
+use super::picture::{self, Replay};
+use super::recording::Recording;
+use super::score::{Score, Scorer};
+use super::settings::{Method, Settings};
+use crate::comparison::{self, Comparison, Entry};
+use crate::error::Error;
+use crate::observer::{Observer, Recorder};
+use crate::outcome::{Outcome, OutputFile};
+use crate::report::{Cell, Report};
+use crate::summary::{self, Summary};
 use crate::text;
 
-/// Tracks that give only the corners of their paths are sampled at least this often.
-const SAMPLES_OF_CORNERS: f64 = 200.0;
+/// The names of the [files](Outcome::files) that a [`Tracking`] may give.
+pub const FILES: [&str; 2] = ["roles.csv", "roles.geojson"];
 
-/// What is known of a run apart from the motion, which a method may consume.
-pub struct Job {
-    pub ids: Vec<String>,
-    pub fixes: usize,
-    pub space: Space,
-    pub clock: Clock,
-    pub start: f64,
-    /// Equal to `start` if the input is one instant.
-    pub end: f64,
-    /// The typical time between fixes.
-    pub interval: f64,
-    /// The nodes that are never present for any length of time, each with its first fix.
-    pub fleeting: Vec<(f64, NodeId)>,
+/// The result of [`track()`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Tracking {
+    /// The roles over time, and the work that they took.
+    pub run: Run,
+    /// What they cost, and how often they change.
+    pub score: Score,
+    /// The opening cost of the nodes that do not keep their own, if there are any.
+    pub opening_cost: Option<f64>,
+    outline: Arc<Outline>,
+    /// The tracks, if they are to be written as GeoJSON.
+    paths: Option<Vec<Track>>,
+    summary: Summary,
+    report: Report,
 }
 
-impl Job {
-    /// Frees each track as it goes, so that the motion is never held twice.
-    pub fn new<const D: usize>(
-        tracks: Tracks,
-        price: &price::Flags,
-        session: &mut Session<'_>,
-    ) -> Result<(Self, Recording<D>)> {
-        inspect::describe_tracks(&tracks, &mut session.summary);
-        let Tracks { space, clock, start, end, .. } = tracks;
-        let interval = interval(&tracks);
-        let fixes = tracks.nodes.iter().map(|track| track.fixes().len()).sum();
-        let mut job = Self {
-            ids: Vec::new(),
-            fixes,
-            space,
-            clock,
-            start,
-            end,
-            interval,
-            fleeting: Vec::new(),
-        };
-        let (costs, demands): (Vec<_>, Vec<_>) =
-            tracks.nodes.iter().map(|track| (track.cost, track.demand)).unzip();
-        let mut stints = Vec::new();
-        for (track, node) in tracks.nodes.into_iter().zip((0..).map(NodeId)) {
-            let (weights, earlier) = (Price::default().weights(None, track.demand)?, stints.len());
-            for visit in track.visits::<D>() {
-                let (mut first, mut last) = (f64::INFINITY, f64::NEG_INFINITY);
-                let fixes = visit.inspect(|&(time, _)| (first, last) = (first.min(time), time));
-                let plan = FlightPlan::through(fixes).with_context(|| {
-                    format!("node {} moves too fast; check its times", text::shortened(&track.id))
-                })?;
-                // An input of one instant still gets its roles, as if it lasted a moment.
-                let end = if job.start == job.end { last.next_up() } else { last };
-                stints.extend((first < end).then_some(Stint {
-                    node,
-                    weights,
-                    start: first,
-                    end,
-                    plan,
-                }));
-            }
-            if stints.len() == earlier {
-                job.fleeting.extend(track.fixes().next().map(|(time, _)| (time, node)));
-            }
-            job.ids.push(track.id);
-        }
-        let mut recording = Recording::new(stints, job.ids.len()).context(
-            "no node is present for any length of time, since none has two fixes in a row; check \
-             the id column and --max-gap, or use `geoassign place` for points that do not move",
-        )?;
-        job.warn_of_fleeting(session);
-        let price = price.settle(&costs, || Ok(typical_problems(&recording)), session)?;
-        let weights =
-            costs.into_iter().zip(demands).map(|(cost, demand)| price.weights(cost, demand));
-        recording.reweigh(&weights.collect::<Result<Vec<_>>>()?);
-        Ok((job, recording))
-    }
-
-    pub fn has_dates(&self) -> bool {
-        self.clock == Clock::Dates
-    }
-
-    fn warn_of_fleeting(&self, session: &Session<'_>) {
-        if let Some(&(_, first)) = self.fleeting.first() {
-            session.console.warn(format!(
-                "no role for {} seen only at single instants, such as {}",
-                text::counted(self.fleeting.len(), "node"),
-                text::shortened(&self.ids[first.index()]),
-            ));
-        }
+impl Tracking {
+    /// The input's id of each node, by its number.
+    pub fn ids(&self) -> &[String] {
+        &self.outline.ids
     }
 }
 
-fn interval(tracks: &Tracks) -> f64 {
-    let Some(step) = tracks.step else { return 1.0 };
-    let interval = match tracks.sampled {
-        // Differences of large times carry noise in their last digits.
-        true => text::rounded(step, 6),
-        false => text::rounded(step.min((tracks.end - tracks.start) / SAMPLES_OF_CORNERS), 1),
-    };
-    interval.clamp(1.0 / geom::MAX_MAGNITUDE, geom::MAX_MAGNITUDE)
+impl Outcome for Tracking {
+    fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    fn files(&self) -> Vec<OutputFile<'_>> {
+        let ([table, map], roles) = (FILES, &self.run.roles);
+        let table = OutputFile::new(table, |out| files::write_roles(out, roles, &self.outline));
+        let map = self.paths.as_ref().map(|paths| {
+            OutputFile::new(map, |out| files::write_paths(out, roles, &self.outline, paths))
+        });
+        [table].into_iter().chain(map).collect()
+    }
+
+    fn report_with(&self, summary: &Summary) -> String {
+        self.report.html(summary)
+    }
 }
 
-/// A few snapshots to fit an opening cost to; fewer where each is large.
-fn typical_problems<const D: usize>(recording: &Recording<D>) -> Vec<Problem> {
-    let count = (5000.0 / recording.mean_present()).clamp(1.0, 12.0) as usize;
-    recording.spread(count).iter().map(|snapshot| Problem::points(&snapshot.instance)).collect()
+/// Keeps facilities among moving nodes, and certifies how near to the optimum they are.
+///
+/// It frees the tracks as it goes. Time, memory and guarantee are those of the method; for the
+/// default, see [`kinetic_fl::Steady`].
+///
+/// # Errors
+/// If a setting is outside its range, no node is present for any length of time, the method
+/// cannot take the input, or the observer stops the job.
+pub fn track(
+    tracks: Tracks,
+    settings: &Settings,
+    observer: &dyn Observer,
+) -> Result<Tracking, Error> {
+    let observer = &Recorder::new(observer);
+    settings.check(observer)?;
+    match tracks.space.dimensions() {
+        1 => track_in::<1>(tracks, settings, observer),
+        2 => track_in::<2>(tracks, settings, observer),
+        _ => track_in::<3>(tracks, settings, observer),
+    }
+}
+
+fn track_in<const D: usize>(
+    tracks: Tracks,
+    settings: &Settings,
+    observer: &Recorder<'_>,
+) -> Result<Tracking, Error> {
+    let paths = (tracks.space == Space::LonLat && settings.geojson).then(|| tracks.nodes.clone());
+    let recording = Recording::<D>::new(tracks, &settings.pricing, observer)?;
+    let (outline, mut summary) = (recording.outline.clone(), recording.summary.clone());
+    let (mut scorer, opening_cost) = (Scorer::new(&recording), recording.opening_cost());
+    let replay = settings.replay.then(|| Replay::new(&recording));
+    let run = recording.run(settings, observer)?;
+    if settings.bounds {
+        scorer.find_bounds(observer)?;
+    }
+    let score = scorer.score(&run.roles);
+    settings.pricing.check_count(score.mean_facilities, observer);
+
+    let mean = text::amount(text::rounded(score.mean_facilities, 3));
+    summary.headline = format!(
+        "{} served by {mean} {} on average",
+        text::counted(outline.ids.len(), "moving node"),
+        if mean == "1" { "facility" } else { "facilities" },
+    );
+    score.describe(outline.ids.len(), &mut summary);
+    run.describe(&outline, &mut summary, observer);
+    summary.set_warnings(observer.warnings());
+    let charts = [
+        picture::cost_chart([("Cost".to_owned(), &score)], &outline),
+        picture::change_chart(&run.roles, &outline),
+    ];
+    let scene = replay.map(|replay| replay.scene("Replay", &run.roles, &outline));
+    let report =
+        Report { scene, charts: charts.into_iter().flatten().collect(), tables: Vec::new() };
+    Ok(Tracking { run, score, opening_cost, outline, paths, summary, report })
+}
+
+/// Runs each of `methods` with the same settings, and scores them at the same instants. Without
+/// any, it runs all that suit the input, and warns of those left out.
+///
+/// # Errors
+/// As [`track()`], for any of the methods.
+pub fn compare(
+    tracks: Tracks,
+    methods: &[Method],
+    settings: &Settings,
+    observer: &dyn Observer,
+) -> Result<Comparison<(Run, Score)>, Error> {
+    let observer = &Recorder::new(observer);
+    settings.check_ranges(observer)?;
+    match tracks.space.dimensions() {
+        1 => compare_in::<1>(tracks, methods, settings, observer),
+        2 => compare_in::<2>(tracks, methods, settings, observer),
+        _ => compare_in::<3>(tracks, methods, settings, observer),
+    }
+}
+
+fn compare_in<const D: usize>(
+    tracks: Tracks,
+    methods: &[Method],
+    settings: &Settings,
+    observer: &Recorder<'_>,
+) -> Result<Comparison<(Run, Score)>, Error> {
+    let recording = Recording::<D>::new(tracks, &settings.pricing, observer)?;
+    let outline = &recording.outline;
+    let methods = comparison::methods(methods, |it| recording.objection(it, settings), observer);
+    let mut scorer = Scorer::new(&recording);
+    if settings.bounds {
+        scorer.find_bounds(observer)?;
+    }
+    let (mut entries, mut runs) = (Vec::new(), Vec::new());
+    for method in methods {
+        let run = recording.clone().run(&Settings { method, ..settings.clone() }, observer)?;
+        let score = scorer.score(&run.roles);
+        let Score { mean_cost, role_changes, mean_facilities, mean_lower_bound, .. } = score;
+        let mut entry = Entry::new(method, run.seconds, run.traffic);
+        entry.add("Mean cost", "mean_cost", mean_cost, Cell::amount(mean_cost));
+        entry.add_gap(mean_lower_bound.and_then(|bound| summary::gap(mean_cost, bound)));
+        entry.add("Role changes", "role_changes", role_changes, Cell::amount(role_changes as f64));
+        let facilities = Cell::amount(text::rounded(mean_facilities, 3));
+        entry.add("Facilities", "mean_facilities", mean_facilities, facilities);
+        entries.push(entry);
+        runs.push((run, score));
+    }
+    let (mut summary, (first, score)) = (recording.summary.clone(), &runs[0]);
+    summary.field("mean_lower_bound", score.mean_lower_bound);
+    comparison::tabulate(entries, &text::counted(outline.ids.len(), "moving node"), &mut summary);
+    summary.set_warnings(observer.warnings());
+    let scores = runs.iter().map(|(run, score)| (run.method.to_string(), score));
+    let roles = runs.iter().map(|(run, _)| (run.method.to_string(), &run.roles[..]));
+    let charts = [picture::cost_chart(scores, outline), picture::running_chart(roles, outline)];
+    let title = format!("Replay of {}", first.method);
+    let scene =
+        settings.replay.then(|| Replay::new(&recording).scene(&title, &first.roles, outline));
+    let report =
+        Report { scene, charts: charts.into_iter().flatten().collect(), tables: Vec::new() };
+    Ok(Comparison::new(runs, summary, move |_, summary| report.html(summary)))
 }

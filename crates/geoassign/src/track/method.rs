@@ -1,29 +1,23 @@
-//! The methods of `track`, and their settings.
+//! Running a method on a recording.
 
-use std::ops::RangeInclusive;
 use std::time::Instant;
 
-use anyhow::{Result, bail};
-use clap::{Args, ValueEnum};
 use fl_core::{Instance, SwitchCost};
-use kinetic_fl::{Kinetic, Steady, SteadySettings};
+use kinetic_fl::{Kinetic, RoleChange, Steady, SteadySettings};
 use local_fl::{Local, LocalSteady};
 use static_fl::Problem;
 
 use super::continuous;
-use super::job::Job;
-use super::log::Row;
-use super::recording::{Recording, Stint};
-use super::sampled::{self, Sampler};
+use super::outline::Outline;
+use super::recording::Recording;
+use super::sampled::Sampler;
 use super::samplers::{Afresh, Swarm};
-use crate::console::Console;
-use crate::flags::{name_of, not_negative, number_in, positive, switch_cost};
-use crate::session::Session;
+use super::settings::{Method, Settings};
+use crate::choice::Choice;
+use crate::error::{Error, ErrorKind};
+use crate::observer::{Observer, task};
 use crate::summary::{Summary, Traffic};
-use crate::{inspect, swarm, text};
-
-/// Fixes that come in bursts must not fill the silence between them with samples.
-const MOST_DEFAULT_SAMPLES: f64 = 1e5;
+use crate::{inspect, text};
 
 /// Runs beyond these take more than some tens of seconds.
 const MANY_KINETIC_EVENTS: f64 = 2e7;
@@ -31,91 +25,44 @@ const MANY_SIMULATED_MOVES: f64 = 1e6;
 
 /// Each instant with an arrival or a departure makes `Kinetic` go over all nodes.
 const EVENTS_TO_REGROUP_A_NODE: f64 = 20.0;
-const KINETIC_WEIGHTS: RangeInclusive<f64> = 1e-40..=1e40;
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Method {
-    /// Near the optimum at every instant, with few role changes
-    Steady,
-    /// The kinetic data structure of chapter 8 of Degener's thesis; its events grow as n²
-    Kinetic,
-    /// Distributed, from chapter 9 of the thesis
-    Local,
-    /// Distributed, with the priced moves of steady
-    LocalSteady,
-    /// The search of `place`, afresh at each sample
-    Resolve,
-    /// The greedy rule of Mettu and Plaxton, afresh at each sample
-    MettuPlaxton,
-}
-
-#[derive(Args)]
-#[group(id = "tracking")]
-pub struct Flags {
-    #[arg(long, value_name = "E", value_parser = switch_cost, allow_negative_numbers = true, help = format!(
-        "The price of a role change, as a share of the node's opening cost, from 0 to below 1. More \
-         gives fewer changes at a higher cost [default for steady: {}]",
-        SteadySettings::default().switch_cost.share(),
-    ))]
-    pub switch_cost: Option<SwitchCost>,
-    #[arg(long, value_name = "H", value_parser = |text: &str| number_in(text, 0.0, 10.0), help = format!(
-        "How far ahead steady judges a move, from 0 (off) to 10 [default: {}]",
-        SteadySettings::default().look_ahead,
-    ))]
-    look_ahead: Option<f64>,
-    /// The time between samples, for methods that work sample by sample [default: the median time
-    /// between fixes]
-    #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
-    step: Option<f64>,
-    /// Take a node to be absent between fixes further apart than this; seconds for dates
-    #[arg(long, value_name = "T", value_parser = not_negative, allow_negative_numbers = true)]
-    pub max_gap: Option<f64>,
-    #[command(flatten)]
-    pub swarm: swarm::Flags,
-}
-
-impl Flags {
-    fn step<const D: usize>(&self, recording: &Recording<D>, job: &Job) -> f64 {
-        let shortest = text::rounded(recording.busy_time() / MOST_DEFAULT_SAMPLES, 2);
-        self.step.unwrap_or(job.interval.max(shortest))
-    }
-
-    pub fn warn_of_unused(&self, method: Method, console: &Console) {
-        use Method::{Kinetic, Local, LocalSteady, Steady};
-        let unused = [
-            self.switch_cost
-                .map(|_| "--switch-cost")
-                .filter(|_| !matches!(method, Steady | LocalSteady)),
-            self.look_ahead.map(|_| "--look-ahead").filter(|_| method != Steady),
-            self.step.map(|_| "--step").filter(|_| matches!(method, Steady | Kinetic)),
-            self.swarm.given().filter(|_| !matches!(method, Local | LocalSteady)),
-        ];
-        unused.into_iter().flatten().for_each(|flag| console.warn_of_unused(flag, &method));
-    }
-}
-
-/// What a method did.
-#[derive(Default)]
-pub struct Outcome {
-    pub rows: Vec<Row>,
+/// What one method did with a recording.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Run {
+    /// The method.
+    pub method: Method,
+    /// Every arrival, role change and departure, by time and then node.
+    pub roles: Vec<RoleChange>,
+    /// How long the method took.
     pub seconds: f64,
+    /// What a distributed method sent.
     pub traffic: Option<Traffic>,
-    /// The number of samples and the time between them.
-    samples: Option<(usize, f64)>,
-    events: Option<u64>,
-    /// How often a node was too fast for the proved ratio of `steady`.
-    stretched: Option<u64>,
-    switch_cost: Option<SwitchCost>,
+    /// For a method that works sample by sample, their number and the time between them.
+    pub samples: Option<(usize, f64)>,
+    /// For a kinetic method, the certificates that ran out.
+    pub events: Option<u64>,
+    /// For `steady`, how often its proved ratio [lapsed](kinetic_fl::SteadyCounters::stretched).
+    pub stretched: Option<u64>,
+    /// The price of a role change, if the method has one.
+    pub switch_cost: Option<SwitchCost>,
 }
 
-impl Outcome {
-    pub fn describe(&self, job: &Job, summary: &mut Summary) {
+impl Run {
+    pub(super) fn describe(
+        &self,
+        outline: &Outline,
+        summary: &mut Summary,
+        observer: &dyn Observer,
+    ) {
+        summary.timed(self.method.name(), self.seconds);
         if let Some(share) = self.switch_cost.map(SwitchCost::share) {
-            summary.detail("Switch cost", share, "raise --switch-cost for fewer role changes");
+            let advice = format!("raise {} for fewer role changes", observer.spell("switch_cost"));
+            summary.detail("Switch cost", share, advice);
             summary.field("switch_cost", share);
         }
         if let Some((samples, step)) = self.samples {
-            let every = format!("one every {}", inspect::time_length(step, job.clock));
+            let every = format!("one every {}", inspect::time_length(step, outline.clock));
             summary.detail("Samples", text::whole(samples), every);
             summary.field("samples", samples);
             summary.field("step", step);
@@ -133,19 +80,120 @@ impl Outcome {
     }
 }
 
-impl Method {
-    /// Why `compare` leaves the method out unless it is asked for.
-    pub fn objection<const D: usize>(
-        self,
-        recording: &Recording<D>,
-        job: &Job,
-        flags: &Flags,
-    ) -> Option<String> {
-        let samples = recording.busy_time() / flags.step(recording, job);
-        match self {
-            Self::Kinetic => unsupported(recording, job).or_else(|| long_kinetic_run(recording)),
-            Self::Local | Self::LocalSteady
-                if samples * recording.mean_present() > MANY_SIMULATED_MOVES =>
+impl<const D: usize> Recording<D> {
+    /// Plays the recording to the method of `settings`, and frees it on the way. The opening costs
+    /// are the recording's own.
+    ///
+    /// # Errors
+    /// If a setting is outside its range, the method cannot take the input, or the observer stops
+    /// the run.
+    pub fn run(self, settings: &Settings, observer: &dyn Observer) -> Result<Run, Error> {
+        settings.check_ranges(observer)?;
+        let method = settings.method;
+        if method == Method::Kinetic {
+            let steady = format!("{} steady", observer.spell("method"));
+            if let Some(why) = self.unsupported_weights() {
+                let message = format!("kinetic cannot run: {why}; use {steady}");
+                return Err(Error::new(ErrorKind::Unsupported, message));
+            } else if let Some(why) = self.long_kinetic_run() {
+                let advice = format!("{steady} is far faster, and its facilities cost less");
+                observer.warn(&format!("kinetic will be slow: {why}; {advice}"));
+            }
+        }
+        let started = Instant::now();
+        let run = task(observer, (&format!("Tracking with {method}"), true), || match method {
+            Method::Steady => self.run_steady(settings, observer),
+            Method::Kinetic => {
+                let mut tracker = Kinetic::new(self.start).map_err(Error::input)?;
+                let roles = continuous::follow(self, &mut tracker, observer)?;
+                Ok(Run { roles, events: Some(tracker.counters().events), ..Run::default() })
+            }
+            Method::Local => self.run_swarm(|it| Local::suited_to(it), settings, observer),
+            Method::LocalSteady => {
+                let switch_cost = settings.switch_cost.unwrap_or_default();
+                let run = self.run_swarm(|_| LocalSteady::new(switch_cost), settings, observer)?;
+                Ok(Run { switch_cost: Some(switch_cost), ..run })
+            }
+            Method::Resolve => {
+                let mut options = static_fl::Options::default();
+                (options.bound, options.seed) = (false, settings.seed);
+                let solve = |instance: &Instance<D>| {
+                    let (problem, stop) = (Problem::points(instance), || observer.should_stop());
+                    let solution = static_fl::solve_until(&problem, &options, stop);
+                    Ok(solution.map_err(Error::input)?.facilities)
+                };
+                self.run_sampler(&mut Afresh(solve), settings, observer)
+            }
+            Method::MettuPlaxton => {
+                let solve = |instance: &Instance<D>| Ok(static_fl::mettu_plaxton(instance));
+                self.run_sampler(&mut Afresh(solve), settings, observer)
+            }
+        })?;
+        Ok(Run { method, seconds: started.elapsed().as_secs_f64(), ..run })
+    }
+
+    fn run_steady(self, settings: &Settings, observer: &dyn Observer) -> Result<Run, Error> {
+        let (mut steady, outline) = (SteadySettings::default(), self.outline.clone());
+        steady.switch_cost = settings.switch_cost.unwrap_or(steady.switch_cost);
+        steady.look_ahead = settings.look_ahead.unwrap_or(steady.look_ahead);
+        steady.tick = outline.interval;
+        let mut tracker = Steady::new(self.start, steady).map_err(Error::input)?;
+        let roles = continuous::follow(self, &mut tracker, observer)?;
+        if let Some((time, node)) = tracker.first_stretched() {
+            observer.warn(&format!(
+                "the proved ratio lapsed, first for node {} at time {}, which moves too fast to \
+                 follow among the nodes around it; only the certified gap applies. Check its fixes \
+                 for a jump, or raise its opening cost",
+                outline.name(node),
+                outline.clock.show(time),
+            ));
+        }
+        let (events, stretched) =
+            (Some(tracker.counters().events), Some(tracker.counters().stretched));
+        Ok(Run {
+            roles,
+            events,
+            stretched,
+            switch_cost: Some(steady.switch_cost),
+            ..Run::default()
+        })
+    }
+
+    fn run_swarm<R: local_fl::Rule>(
+        &self,
+        rule: impl FnOnce(&local_fl::Conditions) -> R,
+        settings: &Settings,
+        observer: &dyn Observer,
+    ) -> Result<Run, Error> {
+        let conditions = settings.simulation.conditions(settings.seed)?;
+        let mut swarm = Swarm::new(rule(&conditions), conditions);
+        let run = self.run_sampler(&mut swarm, settings, observer)?;
+        if swarm.unsettled > 0 {
+            let samples = text::counted(swarm.unsettled, "sample");
+            observer.warn(&format!("{} did not settle at {samples}", settings.method));
+        }
+        Ok(Run { traffic: Some(swarm.traffic), ..run })
+    }
+
+    fn run_sampler(
+        &self,
+        sampler: &mut dyn Sampler<D>,
+        settings: &Settings,
+        observer: &dyn Observer,
+    ) -> Result<Run, Error> {
+        let step = settings.step.unwrap_or_else(|| self.usual_step());
+        let times = self.sample_times(step, observer)?;
+        let roles = self.play(&times, sampler, observer)?;
+        Ok(Run { roles, samples: Some((times.len(), step)), ..Run::default() })
+    }
+
+    /// Why a comparison leaves the method out unless it is asked for.
+    pub(super) fn objection(&self, method: Method, settings: &Settings) -> Option<String> {
+        let samples = self.busy_time() / settings.step.unwrap_or_else(|| self.usual_step());
+        match method {
+            Method::Kinetic => self.unsupported_weights().or_else(|| self.long_kinetic_run()),
+            Method::Local | Method::LocalSteady
+                if samples * self.mean_present() > MANY_SIMULATED_MOVES =>
             {
                 Some("simulating so many nodes and samples takes long".into())
             }
@@ -153,104 +201,26 @@ impl Method {
         }
     }
 
-    pub fn run<const D: usize>(
-        self,
-        recording: Recording<D>,
-        job: &Job,
-        flags: &Flags,
-        session: &Session<'_>,
-    ) -> Result<Outcome> {
-        if self == Self::Kinetic {
-            if let Some(why) = unsupported(&recording, job) {
-                bail!("kinetic cannot run: {why}; use --method steady");
-            } else if let Some(why) = long_kinetic_run(&recording) {
-                let advice = "--method steady is far faster, and its facilities cost less";
-                session.console.warn(format!("kinetic will be slow: {why}; {advice}"));
-            }
-        }
-        let started = Instant::now();
-        let progress = session.console.bar(format!("Tracking with {}", name_of(&self)));
-        let mut outcome = Outcome::default();
-        match self {
-            Self::Steady => {
-                let mut settings = SteadySettings::default();
-                settings.switch_cost = flags.switch_cost.unwrap_or(settings.switch_cost);
-                settings.look_ahead = flags.look_ahead.unwrap_or(settings.look_ahead);
-                settings.tick = job.interval;
-                let mut tracker = Steady::new(recording.start, settings)?;
-                outcome.rows = continuous::follow(recording, &mut tracker, &progress)?;
-                outcome.events = Some(tracker.counters().events);
-                outcome.stretched = Some(tracker.counters().stretched);
-                outcome.switch_cost = Some(settings.switch_cost);
-                if let Some((time, node)) = tracker.first_stretched() {
-                    session.console.warn(format!(
-                        "the proved ratio lapsed, first for node {} at time {}, which moves too fast \
-                         to follow among the nodes around it; only the certified gap applies. Check \
-                         its fixes for a jump, or raise its opening cost",
-                        text::shortened(&job.ids[node.index()]),
-                        job.clock.show(time),
-                    ));
-                }
-            }
-            Self::Kinetic => {
-                let mut tracker = Kinetic::new(recording.start)?;
-                outcome.rows = continuous::follow(recording, &mut tracker, &progress)?;
-                outcome.events = Some(tracker.counters().events);
-            }
-            _ => {
-                let mut sampler = self.sampler(flags, session.seed)?;
-                let step = flags.step(&recording, job);
-                let times = sampled::grid(&recording, step)?;
-                outcome.rows = sampled::follow(&recording, &times, &mut *sampler, &progress)?;
-                (outcome.samples, outcome.traffic) = (Some((times.len(), step)), sampler.traffic());
-                outcome.switch_cost =
-                    (self == Self::LocalSteady).then(|| flags.switch_cost.unwrap_or_default());
-                drop(progress);
-                if sampler.unsettled() > 0 {
-                    let samples = text::counted(sampler.unsettled(), "sample");
-                    session.console.warn(format!("{} did not settle at {samples}", name_of(&self)));
-                }
-            }
-        }
-        Ok(Outcome { seconds: started.elapsed().as_secs_f64(), ..outcome })
+    /// Names the first node whose weights `Kinetic` refuses.
+    fn unsupported_weights(&self) -> Option<String> {
+        let mut nodes = self.visits.iter().map(|&(node, _)| node);
+        let id = self
+            .outline
+            .name(nodes.find(|node| !Kinetic::<D>::supports(self.weights()[node.index()]))?);
+        Some(format!(
+            "it needs an opening cost and a demand from 1e-40 to 1e40, which node {id} lacks"
+        ))
     }
 
-    fn sampler<const D: usize>(self, flags: &Flags, seed: u64) -> Result<Box<dyn Sampler<D>>> {
-        let conditions = flags.swarm.conditions(seed)?;
-        let mut options = static_fl::Options::default();
-        (options.bound, options.seed) = (false, seed);
-        Ok(match self {
-            Self::Local => Box::new(Swarm::new(Local::suited_to(&conditions), conditions)),
-            Self::LocalSteady => Box::new(Swarm::new(
-                LocalSteady::new(flags.switch_cost.unwrap_or_default()),
-                conditions,
-            )),
-            Self::Resolve => Box::new(Afresh(move |instance: &Instance<D>| {
-                Ok(static_fl::solve(&Problem::points(instance), &options)?.facilities)
-            })),
-            Self::MettuPlaxton => {
-                Box::new(Afresh(|instance: &Instance<D>| Ok(static_fl::mettu_plaxton(instance))))
-            }
-            Self::Steady | Self::Kinetic => unreachable!("these follow flight plans"),
-        })
+    fn long_kinetic_run(&self) -> Option<String> {
+        let nodes = self.visits.iter();
+        let nodes =
+            nodes.map(|(node, it)| (self.weights()[node.index()], &it.plan, it.start..=it.end));
+        let swaps = Kinetic::estimate_events(&nodes.collect::<Vec<_>>());
+        let regroupings = self.passages().chunk_by(|a, b| a.time == b.time).count() as f64;
+        let events = swaps + regroupings * self.mean_present() * EVENTS_TO_REGROUP_A_NODE;
+        let about = text::amount(text::rounded(events, 2));
+        (events > MANY_KINETIC_EVENTS)
+            .then(|| format!("it has the work of about {about} events here"))
     }
-}
-
-/// Names the first node whose weights `Kinetic` refuses.
-fn unsupported<const D: usize>(recording: &Recording<D>, job: &Job) -> Option<String> {
-    let refuses = |stint: &&Stint<D>| {
-        let weights = [stint.weights.opening_cost(), stint.weights.demand()];
-        !weights.iter().all(|weight| KINETIC_WEIGHTS.contains(weight))
-    };
-    let id = text::shortened(&job.ids[recording.stints().iter().find(refuses)?.node.index()]);
-    Some(format!("it needs an opening cost and a demand from 1e-40 to 1e40, which node {id} lacks"))
-}
-
-fn long_kinetic_run<const D: usize>(recording: &Recording<D>) -> Option<String> {
-    let nodes = recording.stints().iter().map(|it| (it.weights, &it.plan, it.start..=it.end));
-    let swaps = Kinetic::estimate_events(&nodes.collect::<Vec<_>>());
-    let regroupings = recording.passages().chunk_by(|a, b| a.time == b.time).count() as f64;
-    let events = swaps + regroupings * recording.mean_present() * EVENTS_TO_REGROUP_A_NODE;
-    let about = text::amount(text::rounded(events, 2));
-    (events > MANY_KINETIC_EVENTS).then(|| format!("it has the work of about {about} events here"))
 }

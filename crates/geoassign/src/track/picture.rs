@@ -2,48 +2,54 @@
 
 use fl_core::NodeId;
 use geom::NeighbourIndex;
+use kinetic_fl::RoleChange;
 use rayon::prelude::*;
 
-use super::job::Job;
-use super::log::{Playback, Row};
-use super::recording::{Recording, Snapshot};
-use super::score::{Score, Yardstick};
+use super::outline::Outline;
+use super::recording::{Recording, Sample};
+use super::score::{Playback, Score};
 use crate::report::{Chart, Kind, Mark, Moment, Projection, Scene, Series, Stroke};
-use crate::session::Session;
 
+/// The bars of the chart of role changes, which are still wide enough to point at.
 const INTERVALS: usize = 60;
 
+/// The frames of a replay hold about this many nodes in all, which keeps the page small.
+const NODES_TO_REPLAY: f64 = 200_000.0;
+
+/// Fewer frames than the first would jerk, and more than the second add nothing.
+const SMOOTH_FRAMES: [f64; 2] = [48.0, 300.0];
+
+/// Memory comes before smoothness: the frames hold no more nodes than this, down to a few frames.
+const MOST_NODES_TO_REPLAY: f64 = 2e6;
+const FEWEST_FRAMES: f64 = 8.0;
+
 /// The nodes at evenly spaced times, taken before a method consumes the recording.
-pub struct Replay<const D: usize>(Vec<Snapshot<D>>);
+pub struct Replay<const D: usize>(Vec<Sample<D>>);
 
 impl<const D: usize> Replay<D> {
-    /// It has no frames if no report is wanted.
-    pub fn new(recording: &Recording<D>, job: &Job, session: &Session<'_>) -> Self {
-        // Few frames keep the page small, and for very many nodes, memory too.
+    pub fn new(recording: &Recording<D>) -> Self {
         let nodes = recording.mean_present();
-        let steps = (200_000.0 / nodes).clamp(48.0, 300.0).min(2e6 / nodes).max(8.0) as u32;
-        let last = if job.start == job.end { 0 } else { steps };
+        let smooth = (NODES_TO_REPLAY / nodes).clamp(SMOOTH_FRAMES[0], SMOOTH_FRAMES[1]);
+        let steps = smooth.min(MOST_NODES_TO_REPLAY / nodes).max(FEWEST_FRAMES) as u32;
+        let last = if recording.outline.start == recording.outline.end { 0 } else { steps };
         let times = (0..=last).map(|frame| recording.time_at(f64::from(frame) / f64::from(steps)));
-        Self(
-            times.filter(|_| session.wants_report()).map(|time| recording.snapshot(time)).collect(),
-        )
+        Self(times.map(|time| recording.sample(time)).collect())
     }
 
-    pub fn scene<'a>(self, title: &str, rows: &[Row], job: &'a Job) -> Scene<'a> {
+    pub fn scene(self, title: &str, rows: &[RoleChange], outline: &Outline) -> Scene {
         let points = self.0.iter().flat_map(|frame| frame.instance.points());
-        let projection = Projection::fitting(job.space, points);
-        let mut playback = Playback::new(rows, job.ids.len());
-        let open: Vec<_> =
-            self.0.iter().map(|it| playback.facilities(it.time, &it.nodes)).collect();
+        let projection = Projection::fitting(outline.space, points);
+        let mut playback = Playback::new(rows, outline.ids.len());
+        let open: Vec<_> = self.0.iter().map(|it| playback.facilities(it)).collect();
         let frames = self.0.into_par_iter().zip(open);
         let moments = frames.map(|(frame, open)| moment(&frame, &open, &projection)).collect();
-        let mut scene = Scene::new(title, projection, moments, &job.ids);
-        scene.dates = job.has_dates();
+        let mut scene = Scene::new(title, projection, moments, outline.ids.clone());
+        scene.dates = outline.has_dates();
         scene
     }
 }
 
-fn moment<const D: usize>(frame: &Snapshot<D>, open: &[NodeId], projection: &Projection) -> Moment {
+fn moment<const D: usize>(frame: &Sample<D>, open: &[NodeId], projection: &Projection) -> Moment {
     let points = frame.instance.points();
     let hubs: NeighbourIndex<u32, D> =
         open.iter().map(|hub| (points[hub.index()], hub.0)).collect();
@@ -59,56 +65,60 @@ fn moment<const D: usize>(frame: &Snapshot<D>, open: &[NodeId], projection: &Pro
 }
 
 /// A chart over the whole run, unless that is one instant.
-fn chart(title: &str, series: Vec<Series>, job: &Job) -> Option<Chart> {
-    let (title, span) = (title.to_owned(), [job.start, job.end]);
-    (job.start < job.end).then(|| Chart { title, dates: job.has_dates(), span, series })
+fn chart(title: &str, series: Vec<Series>, outline: &Outline) -> Option<Chart> {
+    let (title, span) = (title.to_owned(), [outline.start, outline.end]);
+    (outline.start < outline.end).then(|| Chart { title, dates: outline.has_dates(), span, series })
 }
 
 fn series(name: &str, stroke: Stroke, points: Vec<(f64, f64)>) -> Series {
     Series { name: name.to_owned(), stroke, points }
 }
 
-pub fn cost_chart<const D: usize>(
-    scores: &[(String, Score)],
-    yardstick: &Yardstick<D>,
-    job: &Job,
+/// The costs of runs that were scored at the same instants.
+pub fn cost_chart<'a>(
+    scores: impl IntoIterator<Item = (String, &'a Score)>,
+    outline: &Outline,
 ) -> Option<Chart> {
+    let scores: Vec<_> = scores.into_iter().collect();
     let costs = scores.iter().map(|(name, score)| series(name, Stroke::Line, score.costs.clone()));
-    let bound = series("Lower bound", Stroke::Dashed, yardstick.bounds.clone());
-    chart("Cost over time", costs.chain([bound]).collect(), job)
+    let bound = series("Lower bound", Stroke::Dashed, scores.first()?.1.lower_bounds.clone());
+    chart("Cost over time", costs.chain([bound]).collect(), outline)
 }
 
-pub fn change_chart(rows: &[Row], job: &Job) -> Option<Chart> {
-    let middles = (0..).map(|interval| time_after(f64::from(interval) + 0.5, job));
-    let name = format!("In each {}", crate::inspect::time_length(width(job), job.clock));
-    let bars = series(&name, Stroke::Bars, middles.zip(changes(rows, job)).collect());
-    chart("Role changes over time", vec![bars], job)
+pub fn change_chart(rows: &[RoleChange], outline: &Outline) -> Option<Chart> {
+    let middles = (0..).map(|interval| time_after(f64::from(interval) + 0.5, outline));
+    let name = format!("In each {}", crate::inspect::time_length(width(outline), outline.clock));
+    let bars = series(&name, Stroke::Bars, middles.zip(changes(rows, outline)).collect());
+    chart("Role changes over time", vec![bars], outline)
 }
 
 /// The role changes so far, for each of several runs.
-pub fn running_chart(logs: &[(String, Vec<Row>)], job: &Job) -> Option<Chart> {
-    let running = |(name, rows): &(String, Vec<Row>)| {
-        let mut points = vec![(job.start, 0.0)];
-        for (interval, count) in changes(rows, job).into_iter().enumerate() {
-            points.push((time_after(interval as f64 + 1.0, job), points[interval].1 + count));
+pub fn running_chart<'a>(
+    runs: impl Iterator<Item = (String, &'a [RoleChange])>,
+    outline: &Outline,
+) -> Option<Chart> {
+    let running = |(name, rows): (String, &[RoleChange])| {
+        let mut points = vec![(outline.start, 0.0)];
+        for (interval, count) in changes(rows, outline).into_iter().enumerate() {
+            points.push((time_after(interval as f64 + 1.0, outline), points[interval].1 + count));
         }
-        series(name, Stroke::Line, points)
+        series(&name, Stroke::Line, points)
     };
-    chart("Role changes so far", logs.iter().map(running).collect(), job)
+    chart("Role changes so far", runs.map(running).collect(), outline)
 }
 
-fn width(job: &Job) -> f64 {
-    (job.end - job.start) / INTERVALS as f64
+fn width(outline: &Outline) -> f64 {
+    (outline.end - outline.start) / INTERVALS as f64
 }
 
-fn time_after(intervals: f64, job: &Job) -> f64 {
-    job.start + intervals * width(job)
+fn time_after(intervals: f64, outline: &Outline) -> f64 {
+    outline.start + intervals * width(outline)
 }
 
-fn changes(rows: &[Row], job: &Job) -> [f64; INTERVALS] {
+fn changes(rows: &[RoleChange], outline: &Outline) -> [f64; INTERVALS] {
     let mut counts = [0.0; INTERVALS];
     for row in rows.iter().filter(|row| row.is_change()) {
-        counts[(((row.time - job.start) / width(job)) as usize).min(INTERVALS - 1)] += 1.0;
+        counts[(((row.time - outline.start) / width(outline)) as usize).min(INTERVALS - 1)] += 1.0;
     }
     counts
 }

@@ -1,80 +1,163 @@
 //! Who is where and when, in the form that the methods take.
 
-use fl_core::{Instance, NodeId, Weights};
-use geom::FlightPlan;
+use std::io::{self, Write};
+use std::sync::Arc;
 
-/// How many stints share one entry of [`Recording::latest_ends`].
+use fl_core::{Instance, NodeId, Weights};
+use formats::Tracks;
+use kinetic_fl::RoleChange;
+use static_fl::Problem;
+
+use super::files;
+use super::itinerary::{Itinerary, Visit};
+use super::outline::Outline;
+use crate::deadline::Deadline;
+use crate::error::Error;
+use crate::inspect;
+use crate::observer::Observer;
+use crate::pricing::{OpeningCosts, Pricing, Unpriced};
+use crate::summary::Summary;
+
+/// How many visits share one entry of [`Recording::latest_ends`].
 const BLOCK: usize = 64;
 
-/// A stretch of time in which a node is present. It holds from `start` until just before `end`.
-#[derive(Clone)]
-pub struct Stint<const D: usize> {
-    pub node: NodeId,
-    pub weights: Weights,
-    pub start: f64,
-    pub end: f64,
-    pub plan: FlightPlan<D>,
-}
+/// The typical samples hold about this many nodes in all, which keeps trying a cost on them quick.
+const TYPICAL_NODES: f64 = 5000.0;
+
+/// More typical samples than this barely change the cost that is found.
+const MOST_TYPICAL: f64 = 12.0;
 
 /// A node arrives or leaves.
 #[derive(Clone, Copy)]
-pub struct Passage {
+pub(super) struct Passage {
     pub time: f64,
     pub node: NodeId,
     pub arrives: bool,
 }
 
 /// The nodes that are present at one time.
-pub struct Snapshot<const D: usize> {
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sample<const D: usize> {
+    /// The time.
     pub time: f64,
-    /// The id in the recording of each node of `instance`.
+    /// The number in the recording of each node of `instance`.
     pub nodes: Vec<NodeId>,
+    /// Their positions and weights.
     pub instance: Instance<D>,
 }
 
-#[derive(Clone)]
+/// Tracks with their opening costs, ready to be played. Nodes are numbered as in the input.
+#[derive(Clone, Debug)]
 pub struct Recording<const D: usize> {
-    /// By rising start. None is empty.
-    stints: Vec<Stint<D>>,
-    /// Lets a snapshot skip whole blocks of stints that are over.
+    pub(super) outline: Arc<Outline>,
+    /// The lines on the input and its opening costs.
+    pub(super) summary: Summary,
+    /// By rising start. There is at least one.
+    pub(super) visits: Vec<(NodeId, Visit<D>)>,
+    /// Lets a sample skip whole blocks of visits that are over.
     latest_ends: Vec<f64>,
-    /// The number of node ids, whether or not they have a stint.
-    pub nodes: usize,
-    pub start: f64,
-    pub end: f64,
+    weights: Vec<Weights>,
+    opening_cost: Option<f64>,
+    /// The first arrival and the last departure.
+    pub(super) start: f64,
+    pub(super) end: f64,
 }
 
 impl<const D: usize> Recording<D> {
-    /// Returns `None` if there is no stint.
-    pub fn new(mut stints: Vec<Stint<D>>, nodes: usize) -> Option<Self> {
-        stints.sort_by(|a, b| a.start.total_cmp(&b.start));
+    /// Makes flight plans in linear time, and frees each track as it goes. Finding an opening cost
+    /// takes some searches of the [typical samples](Self::typical_samples).
+    ///
+    /// # Errors
+    /// If the tracks have more than `D` dimensions, a node goes faster than 1e100, no node is
+    /// present for any length of time, the pricing is not valid, or the observer stops it.
+    pub fn new(tracks: Tracks, pricing: &Pricing, observer: &dyn Observer) -> Result<Self, Error> {
+        if tracks.space.dimensions() > D {
+            return Err(Error::setting(format!("the tracks have more than {D} dimensions")));
+        }
+        let (mut outline, mut summary) = (Outline::new(&tracks), Summary::new("track"));
+        inspect::describe_tracks(&tracks, &mut summary);
+        let (own, demands): (Vec<_>, Vec<_>) =
+            tracks.nodes.iter().map(|track| (track.cost, track.demand)).unzip();
+        let weigh = |costs: OpeningCosts| -> Result<Vec<_>, Error> {
+            own.iter().zip(&demands).map(|(&cost, &demand)| costs.weights(cost, demand)).collect()
+        };
+        // An input of one instant still gets its roles, as if it lasted a moment.
+        let (is_instant, mut visits) = (tracks.start == tracks.end, Vec::new());
+        for (track, node) in tracks.nodes.into_iter().zip((0..).map(NodeId)) {
+            let own =
+                Itinerary::ending(&track, |last| if is_instant { last.next_up() } else { last })?;
+            if own.visits.is_empty() {
+                outline.fleeting.extend(track.fixes().next().map(|(time, _)| (time, node)));
+            }
+            visits.extend(own.visits.into_iter().map(|visit| (node, visit)));
+            outline.ids.push(track.id);
+        }
+        visits.sort_by(|a, b| a.1.start.total_cmp(&b.1.start));
+        let Some(start) = visits.first().map(|(_, visit)| visit.start) else {
+            return Err(Error::input(format!(
+                "no node is present for any length of time, since none has two fixes in a row; check \
+                 the id column and {}, or use `geoassign place` for points that do not move",
+                observer.spell("max_gap"),
+            )));
+        };
+        outline.warn_of_fleeting(observer);
         let latest =
-            |block: &[Stint<D>]| block.iter().map(|stint| stint.end).fold(f64::MIN, f64::max);
-        let latest_ends = stints.chunks(BLOCK).map(latest).collect();
-        let (start, end) = (stints.first()?.start, latest(&stints));
-        Some(Self { stints, latest_ends, nodes, start, end })
+            |block: &[(_, Visit<D>)]| block.iter().map(|it| it.1.end).fold(f64::MIN, f64::max);
+        let mut recording = Self {
+            outline: Arc::new(outline),
+            summary: Summary::new("track"),
+            latest_ends: visits.chunks(BLOCK).map(latest).collect(),
+            weights: weigh(OpeningCosts::default())?,
+            opening_cost: None,
+            start,
+            end: latest(&visits),
+            visits,
+        };
+        let typical = || {
+            Ok(recording.typical_samples().iter().map(|it| Problem::points(&it.instance)).collect())
+        };
+        let unpriced = Unpriced { own: &own, typical: &typical, explain: &Error::input };
+        let costs = pricing.choose(unpriced, Deadline::after(None), &mut summary, observer)?;
+        (recording.weights, recording.opening_cost) = (weigh(costs)?, costs.common);
+        Ok(Self { summary, ..recording })
     }
 
-    pub fn stints(&self) -> &[Stint<D>] {
-        &self.stints
+    /// The input's id of each node.
+    pub fn ids(&self) -> &[String] {
+        &self.outline.ids
     }
 
-    pub fn into_stints(self) -> Vec<Stint<D>> {
-        self.stints
+    /// The opening cost and demand of each node.
+    pub fn weights(&self) -> &[Weights] {
+        &self.weights
     }
 
-    /// Replaces each node's weights.
-    pub fn reweigh(&mut self, weights: &[Weights]) {
-        self.stints.iter_mut().for_each(|stint| stint.weights = weights[stint.node.index()]);
+    /// The opening cost of the nodes that do not keep their own, if there are any.
+    pub fn opening_cost(&self) -> Option<f64> {
+        self.opening_cost
+    }
+
+    /// Up to 12 samples that stand for the whole recording; fewer where each is large.
+    pub fn typical_samples(&self) -> Vec<Sample<D>> {
+        self.spread((TYPICAL_NODES / self.mean_present()).clamp(1.0, MOST_TYPICAL) as usize)
+    }
+
+    /// Writes the roles of a run on this recording as `roles.csv`.
+    ///
+    /// # Errors
+    /// If `out` fails.
+    pub fn write_roles(&self, roles: &[RoleChange], out: &mut dyn Write) -> io::Result<()> {
+        files::write_roles(out, roles, &self.outline)
     }
 
     /// The share of the recording that is over at `time`.
-    pub fn share_at(&self, time: f64) -> f64 {
+    pub(super) fn share_at(&self, time: f64) -> f64 {
         (time - self.start) / (self.end - self.start)
     }
 
     /// The time when `share` of the recording is over, but before its end, when nobody is left.
-    pub fn time_at(&self, share: f64) -> f64 {
+    pub(super) fn time_at(&self, share: f64) -> f64 {
         (self.start + share * (self.end - self.start)).min(self.end.next_down())
     }
 
@@ -84,42 +167,36 @@ impl<const D: usize> Recording<D> {
     }
 
     /// The number of nodes present, averaged over the [busy time](Self::busy_time).
-    pub fn mean_present(&self) -> f64 {
-        self.stints.iter().map(|stint| stint.end - stint.start).sum::<f64>() / self.busy_time()
+    pub(super) fn mean_present(&self) -> f64 {
+        self.visits.iter().map(|(_, visit)| visit.end - visit.start).sum::<f64>() / self.busy_time()
     }
 
     /// All arrivals and departures in time order.
-    pub fn passages(&self) -> Vec<Passage> {
-        let ends = |stint: &Stint<D>| {
-            let node = stint.node;
-            [(stint.start, true), (stint.end, false)].map(|(time, arrives)| Passage {
-                time,
-                node,
-                arrives,
-            })
+    pub(super) fn passages(&self) -> Vec<Passage> {
+        let ends = |&(node, Visit { start, end, .. }): &(NodeId, Visit<D>)| {
+            [(start, true), (end, false)].map(|(time, arrives)| Passage { time, node, arrives })
         };
-        let mut passages: Vec<_> = self.stints.iter().flat_map(ends).collect();
+        let mut passages: Vec<_> = self.visits.iter().flat_map(ends).collect();
         passages.sort_by(|a, b| a.time.total_cmp(&b.time));
         passages
     }
 
-    pub fn snapshot(&self, time: f64) -> Snapshot<D> {
-        let begun = &self.stints[..self.stints.partition_point(|stint| stint.start <= time)];
+    /// The nodes that are present at `time`, in O(log fixes) for each.
+    pub fn sample(&self, time: f64) -> Sample<D> {
+        let begun = &self.visits[..self.visits.partition_point(|(_, visit)| visit.start <= time)];
         let blocks = begun.chunks(BLOCK).zip(&self.latest_ends).filter(|&(_, &end)| time < end);
-        let present = blocks.flat_map(|(block, _)| block).filter(|stint| time < stint.end);
+        let present = blocks.flat_map(|(block, _)| block).filter(|(_, visit)| time < visit.end);
         let mut nodes = Vec::new();
-        let instance = Instance::new(present.map(|stint| {
-            nodes.push(stint.node);
-            // Rounding can take a path between two positions just past the limit.
-            let limit = geom::MAX_MAGNITUDE;
-            (stint.plan.position(time).map(|at| at.clamp(-limit, limit)), stint.weights)
+        let instance = Instance::new(present.map(|(node, visit)| {
+            nodes.push(*node);
+            (visit.position(time), self.weights[node.index()])
         }));
-        Snapshot { time, nodes, instance: instance.expect("positions are clamped") }
+        Sample { time, nodes, instance: instance.expect("positions are clamped") }
     }
 
-    /// At most `count` snapshots, spread evenly over the time in which any node is present. They
+    /// At most `count` samples, spread evenly over the time in which any node is present. They
     /// are off any regular grid, where a method that works sample by sample is at its best.
-    pub fn spread(&self, count: usize) -> Vec<Snapshot<D>> {
+    pub(super) fn spread(&self, count: usize) -> Vec<Sample<D>> {
         const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
         let (periods, busy) = (self.busy_periods(), self.busy_time());
         let (mut period, mut passed) = (0, 0.0);
@@ -136,16 +213,16 @@ impl<const D: usize> Recording<D> {
             times.push((start + (due - passed)).clamp(start, end.next_down()));
         }
         times.dedup();
-        times.into_iter().map(|time| self.snapshot(time)).collect()
+        times.into_iter().map(|time| self.sample(time)).collect()
     }
 
     /// The longest intervals in which some node is present throughout.
-    pub fn busy_periods(&self) -> Vec<(f64, f64)> {
+    pub(super) fn busy_periods(&self) -> Vec<(f64, f64)> {
         let mut periods: Vec<(f64, f64)> = Vec::new();
-        for stint in &self.stints {
+        for (_, visit) in &self.visits {
             match periods.last_mut() {
-                Some((_, end)) if stint.start <= *end => *end = end.max(stint.end),
-                _ => periods.push((stint.start, stint.end)),
+                Some((_, end)) if visit.start <= *end => *end = end.max(visit.end),
+                _ => periods.push((visit.start, visit.end)),
             }
         }
         periods

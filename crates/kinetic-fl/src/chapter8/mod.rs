@@ -21,7 +21,7 @@ pub use self::audit::KineticViolation;
 pub use self::crossing_groups::CrossingGroups;
 use self::lists::Lists;
 use self::trees::Trees;
-use crate::log::ChangeLog;
+use crate::log::RoleLog;
 use crate::{RoleChange, TrackError, Tracker};
 
 /// The opening costs and demands that keep every wall within the range of coordinates.
@@ -67,7 +67,7 @@ pub struct Kinetic<const D: usize> {
     touched: Vec<ObjectId>,
     /// Nodes whose ranks in the trees are out of date.
     overtaken: Vec<ObjectId>,
-    log: ChangeLog,
+    log: RoleLog,
     counters: KineticCounters,
 }
 
@@ -128,7 +128,7 @@ impl<const D: usize> Kinetic<D> {
             nodes_changed: false,
             touched: Vec::new(),
             overtaken: Vec::new(),
-            log: ChangeLog::default(),
+            log: RoleLog::default(),
             counters: KineticCounters::default(),
         })
     }

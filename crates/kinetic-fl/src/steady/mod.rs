@@ -32,7 +32,7 @@ use self::grouping::Grouping;
 use self::layout::Layout;
 use self::price::TypicalCost;
 pub use self::settings::{SteadyCounters, SteadySettings};
-use crate::log::ChangeLog;
+use crate::log::RoleLog;
 use crate::{RoleChange, TrackError, Tracker};
 
 /// What the simulator wakes the tracker for.
@@ -79,7 +79,7 @@ pub struct Steady<const D: usize> {
     /// Nodes that got a stretched certificate since the last repair ended.
     stretched: Vec<ObjectId>,
     first_stretched: Option<(f64, NodeId)>,
-    log: ChangeLog,
+    log: RoleLog,
     counters: SteadyCounters,
 }
 
@@ -104,7 +104,7 @@ impl<const D: usize> Steady<D> {
             typical_cost: TypicalCost::default(),
             stretched: Vec::new(),
             first_stretched: None,
-            log: ChangeLog::default(),
+            log: RoleLog::default(),
             counters: SteadyCounters::default(),
         })
     }

@@ -144,12 +144,10 @@ fn a_jump_between_two_times_of_the_clock_is_reported() {
 
 #[test]
 fn endless_events_are_cut_short_and_reported() {
-    // Two tight pairs part for ever, and each has a far client that keeps it out of a frame.
-    let nodes = [-1.0, 1.0].into_iter().flat_map(|side: f64| {
-        [(1e-9, 1.0, 0.0), (1e-9, 1.0, 1e-10), (1.0, 0.0, 1e3)].map(|(cost, demand, y)| {
-            let plan = FlightPlan::linear(0.0, [side, y].into(), [side, 0.0].into());
-            (weights(cost, demand), plan.unwrap())
-        })
+    // Two tight pairs race along and slowly drift apart. No frame suits both, and neither is far
+    // enough from the other for one of its own.
+    let nodes = [0.0, 0.0, 1e-6, 1e-6].map(|y| {
+        (weights(1e-9, 1.0), FlightPlan::linear(0.0, [0.0, y].into(), [1.0, y].into()).unwrap())
     });
     let mut tracker = tracker::<2>(SteadySettings::default(), nodes);
     tracker.advance_to(100.0).unwrap();

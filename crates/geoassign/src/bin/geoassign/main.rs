@@ -1,5 +1,5 @@
-//! The `geoassign` command. It joins the readers of `formats` to the algorithm crates, and shows
-//! what they find. `docs/cli.md` is its manual.
+//! The `geoassign` command. It parses flags, calls the library and presents the result.
+//! `docs/cli.md` is its manual.
 
 mod compare;
 mod console;
@@ -8,12 +8,7 @@ mod flags;
 mod generate;
 mod inspect;
 mod place;
-mod price;
-mod report;
 mod session;
-mod summary;
-mod swarm;
-mod text;
 mod track;
 
 use std::io;
@@ -90,8 +85,11 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     console::complain("error", &format!("{error:#}"));
-    let kind = error.downcast_ref::<formats::Error>().map(formats::Error::kind);
-    let bad_usage = error.is::<BadUsage>() || kind == Some(formats::ErrorKind::Usage);
+    let reading = error.downcast_ref::<formats::Error>().map(formats::Error::kind);
+    let solving = error.downcast_ref::<geoassign::Error>().map(geoassign::Error::kind);
+    let bad_usage = error.is::<BadUsage>()
+        || reading == Some(formats::ErrorKind::Usage)
+        || solving == Some(geoassign::ErrorKind::Setting);
     ExitCode::from(if bad_usage { 2 } else { 1 })
 }
 

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
-use fl_core::SwitchCost;
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use formats::{Columns, DecimalMark, Encoding, Format, TimeFormat};
+use geoassign::{Activation, Choice, SwitchCost, text};
 
 #[derive(Args)]
 pub struct Input {
@@ -63,6 +64,60 @@ pub struct Output {
     pub no_report: bool,
 }
 
+impl Output {
+    pub fn wants_report(&self) -> bool {
+        self.out.is_some() && !self.no_report
+    }
+}
+
+#[derive(Args)]
+pub struct Pricing {
+    /// The opening cost of a facility, in distance times demand (metres for lon/lat). Costs in the
+    /// input override it [default: one that opens about √n facilities]
+    #[arg(long, value_name = "F", value_parser = not_negative, allow_negative_numbers = true)]
+    cost: Option<f64>,
+    /// Find the opening cost that gives about K facilities
+    #[arg(long, value_name = "K", conflicts_with = "cost", value_parser = clap::value_parser!(u32).range(1..))]
+    facilities: Option<u32>,
+}
+
+impl Pricing {
+    pub fn is_given(&self) -> bool {
+        self.cost.is_some() || self.facilities.is_some()
+    }
+}
+
+impl From<&Pricing> for geoassign::Pricing {
+    fn from(flags: &Pricing) -> Self {
+        let mut pricing = Self::default();
+        (pricing.cost, pricing.facilities) = (flags.cost, flags.facilities.map(|it| it as usize));
+        pricing
+    }
+}
+
+#[derive(Args)]
+pub struct Simulation {
+    /// When nodes act [default: round-robin]
+    #[arg(long, value_name = "ORDER", help_heading = "Distributed methods")]
+    #[arg(value_parser = choice::<Activation>())]
+    activation: Option<Activation>,
+    /// The share of messages that are lost, up to 0.9
+    #[arg(long, value_name = "SHARE", help_heading = "Distributed methods")]
+    #[arg(value_parser = |text: &str| number_in(text, 0.0, geoassign::Simulation::MOST_LOSS))]
+    loss: Option<f64>,
+    /// The most rounds by which a message is late
+    #[arg(long, value_name = "ROUNDS", help_heading = "Distributed methods")]
+    delay: Option<u8>,
+}
+
+impl From<&Simulation> for geoassign::Simulation {
+    fn from(&Simulation { activation, loss, delay }: &Simulation) -> Self {
+        let mut simulation = Self::default();
+        (simulation.activation, simulation.loss, simulation.delay) = (activation, loss, delay);
+        simulation
+    }
+}
+
 #[derive(Args)]
 pub struct Limit {
     /// Return the best found this long after the command starts
@@ -82,14 +137,15 @@ impl fmt::Display for BadUsage {
 
 impl std::error::Error for BadUsage {}
 
-/// How a choice is spelled on the command line.
-pub fn name_of(choice: &impl ValueEnum) -> String {
-    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+/// Takes the names of a choice of the library, and lists them in the help.
+pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
+    let values = T::ALL.iter().map(|it| PossibleValue::new(it.name()).help(it.description()));
+    PossibleValuesParser::new(values).map(|name| T::named(&name).expect("it is one of the names"))
 }
 
 pub fn number_in(text: &str, low: f64, high: f64) -> Result<f64, String> {
     let number = text.trim().parse().ok().filter(|number| (low..=high).contains(number));
-    let [low, high] = [low, high].map(|end| crate::text::amount(end).replace(".000e", "e"));
+    let [low, high] = [low, high].map(|end| text::amount(end).replace(".000e", "e"));
     // Adding 0 turns −0 into 0.
     number.map(|number| number + 0.0).ok_or_else(|| format!("give a number from {low} to {high}"))
 }

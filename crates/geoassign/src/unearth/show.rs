@@ -2,15 +2,13 @@
 
 use std::io::{self, Write};
 
-use anyhow::Result;
 use formats::{Dig, GeoJsonWriter, Member, Space};
 use geom::LonLat;
 use serde_json::json;
 use unearth::Solution;
 
-use super::method::Job;
+use crate::outcome::{ASSIGNMENT, OutputFile};
 use crate::report::{Kind, Mark, Moment, Projection, Report, Scene};
-use crate::session::{ASSIGNMENT, Session};
 use crate::summary::Summary;
 use crate::text;
 
@@ -27,9 +25,9 @@ fn members<'a>(dig: &'a Dig, solution: &Solution) -> Vec<(&'a Member, Kind, Opti
     members
 }
 
-pub fn describe(job: &Job<'_>, solution: &Solution, summary: &mut Summary) {
-    let (unearthed, treasures) = (solution.unearthed.len(), job.dig.treasures.len());
-    let in_range = solution.longest_reach <= job.range;
+pub fn describe(dig: &Dig, range: f64, solution: &Solution, summary: &mut Summary) {
+    let (unearthed, treasures) = (solution.unearthed.len(), dig.treasures.len());
+    let in_range = solution.longest_reach <= range;
     let optimal = in_range && solution.is_optimal();
     summary.headline =
         format!("{} of {} unearthed", text::whole(unearthed), text::counted(treasures, "treasure"));
@@ -46,31 +44,30 @@ pub fn describe(job: &Job<'_>, solution: &Solution, summary: &mut Summary) {
         };
         summary.figure("Upper bound", text::whole(bound), remark);
     }
-    let idle = format!("{} idle", text::whole(job.dig.robots.len() - solution.assignment.len()));
+    let idle = format!("{} idle", text::whole(dig.robots.len() - solution.assignment.len()));
     summary.figure("Robots in crews", text::whole(solution.assignment.len()), idle);
-    let length = |value| text::length(value, job.dig.space == Space::LonLat);
-    let range = format!(
-        "{} the range of {}",
-        if in_range { "within" } else { "beyond" },
-        length(job.range)
-    );
-    summary.figure("Longest reach", length(solution.longest_reach), range);
+    let length = |value| text::length(value, dig.space == Space::LonLat);
+    let remark =
+        format!("{} the range of {}", if in_range { "within" } else { "beyond" }, length(range));
+    summary.figure("Longest reach", length(solution.longest_reach), remark);
     summary.field("unearthed", unearthed);
     summary.field("upper_bound", solution.upper_bound);
     summary.field("longest_reach", solution.longest_reach);
     summary.field("optimal", optimal);
 }
 
-pub fn write(dig: &Dig, solution: &Solution, session: &mut Session<'_>) -> Result<()> {
-    let [table, geojson] = ASSIGNMENT;
-    let crews = solution.assignment.iter();
-    let crews =
-        crews.map(|(robot, treasure)| (&*dig.robots[robot.0].id, &*dig.treasures[treasure.0].id));
-    session.write(table, |out| formats::write_crews(out, crews))?;
+pub fn files<'a>(dig: &'a Dig, solution: &'a Solution) -> Vec<OutputFile<'a>> {
+    let [table, map] = ASSIGNMENT;
+    let mut files = vec![OutputFile::new(table, |out| {
+        let crews = solution.assignment.iter();
+        let crews =
+            crews.map(|(robot, goal)| (&*dig.robots[robot.0].id, &*dig.treasures[goal.0].id));
+        formats::write_crews(out, crews)
+    })];
     if dig.space == Space::LonLat {
-        session.write(geojson, |out| write_map(out, dig, solution))?;
+        files.push(OutputFile::new(map, |out| write_map(out, dig, solution)));
     }
-    Ok(())
+    files
 }
 
 /// A point for each treasure and robot, and a line from each robot in a crew to its treasure.
@@ -96,21 +93,11 @@ fn write_map(out: &mut dyn Write, dig: &Dig, solution: &Solution) -> io::Result<
     map.finish()
 }
 
-/// The ids in the order of the marks, if there is to be a report.
-pub fn names(dig: &Dig, session: &Session<'_>) -> Vec<String> {
-    let drawn = dig.treasures.iter().chain(&dig.robots).filter(|_| session.wants_report());
-    drawn.map(|member| member.id.clone()).collect()
-}
-
-pub fn report<'a>(
-    title: &str,
-    job: &Job<'_>,
-    solution: &Solution,
-    names: &'a [String],
-) -> Report<'a> {
-    let members = members(job.dig, solution);
+pub fn report(title: &str, dig: &Dig, range: f64, solution: &Solution) -> Report {
+    let members = members(dig, solution);
+    let names = members.iter().map(|(member, ..)| member.id.clone()).collect();
     let (projection, spots) =
-        Projection::of_positions(job.dig.space, members.iter().map(|it| it.0.position));
+        Projection::of_positions(dig.space, members.iter().map(|it| it.0.position));
     let marks = members.iter().zip(spots).zip(0..).map(|((&(_, kind, goal), at), node)| Mark {
         node,
         at,
@@ -119,9 +106,8 @@ pub fn report<'a>(
     });
     let mut scene =
         Scene::new(title, projection, vec![Moment { time: 0.0, marks: marks.collect() }], names);
-    scene.range = Some(job.range);
-    scene.remarks =
-        members.iter().map(|&(member, kind, _)| remark(member, kind, job.dig)).collect();
+    scene.range = Some(range);
+    scene.remarks = members.iter().map(|&(member, kind, _)| remark(member, kind, dig)).collect();
     Report { scene: Some(scene), ..Report::default() }
 }
 

@@ -6,12 +6,10 @@ use std::iter::{once, repeat};
 use anyhow::Result;
 use fl_core::{Scenario, Weights};
 use formats::{Cell, TableWriter};
+use geoassign::{Observer, text};
 use geom::Point;
 use kinetic_fl::CrossingGroups;
 use local_fl::{Cascade, Star};
-
-use crate::console::Progress;
-use crate::text;
 
 pub enum Content {
     Moving(Moving),
@@ -56,7 +54,7 @@ impl Moving {
         Self { weights, frames: Box::new(frames), samples_per_unit, samples }
     }
 
-    fn write(self, out: &mut dyn Write, progress: Option<&Progress>) -> io::Result<()> {
+    fn write(self, out: &mut dyn Write, observer: &dyn Observer) -> io::Result<()> {
         let mut header = vec!["id", "time", "x", "y", "cost", "demand"];
         header.retain(|&column| column != "time" || self.samples > 1);
         let mut table = TableWriter::new(out, &header)?;
@@ -70,16 +68,16 @@ impl Moving {
                     _ => table.row(&[id, time, x, y, cost, demand])?,
                 }
             }
-            progress.inspect(|progress| progress.reach((sample + 1) as f64 / self.samples as f64));
+            observer.progress((sample + 1) as f64 / self.samples as f64);
         }
         table.finish()
     }
 }
 
 impl Content {
-    pub fn write(self, out: &mut dyn Write, progress: Option<&Progress>) -> io::Result<()> {
+    pub fn write(self, out: &mut dyn Write, observer: &dyn Observer) -> io::Result<()> {
         match self {
-            Self::Moving(moving) => moving.write(out, progress),
+            Self::Moving(moving) => moving.write(out, observer),
             Self::Dig(instance) => write_dig(out, &instance),
             Self::Star(star) => write_star(out, &star),
         }

@@ -12,9 +12,9 @@ use super::relays::Relay;
 use super::terms::Terms;
 use crate::event::{Event, Health, State, complain};
 
-pub struct Stage {
+pub struct Swarm {
     fleet: Fleet,
-    pub nodes: Vec<Actor>,
+    pub nodes: Vec<Process>,
     /// Whether the nodes of different relays cannot hear each other.
     pub is_split: bool,
     pub heartbeat: Duration,
@@ -22,7 +22,7 @@ pub struct Stage {
     view: f64,
 }
 
-pub struct Actor {
+pub struct Process {
     pub name: String,
     /// Which relay it dials.
     pub side: usize,
@@ -41,15 +41,15 @@ pub struct Actor {
 /// Each node's count of heartbeats and of role changes at one moment.
 pub struct Mark(Vec<(u64, u64)>);
 
-impl Stage {
+impl Swarm {
     /// Starts a process for each name, which dials the relay of its side. All begin absent.
     pub fn start(
-        cast: impl Iterator<Item = (String, usize)>,
+        names: impl Iterator<Item = (String, usize)>,
         relays: &[Relay],
         terms: &Terms,
         (heartbeat, timeout): (Duration, Duration),
     ) -> Result<Self> {
-        let actor = |((name, side), weights): ((String, usize), &fl_core::Weights)| Actor {
+        let process = |((name, side), weights): ((String, usize), &fl_core::Weights)| Process {
             name,
             side,
             position: None,
@@ -71,16 +71,16 @@ impl Stage {
                 format!("--heartbeat={}", heartbeat.as_secs_f64()),
             ],
         };
-        let nodes: Vec<_> = cast.zip(&terms.weights).map(actor).collect();
+        let nodes: Vec<_> = names.zip(&terms.weights).map(process).collect();
         let fleet = Fleet::new(nodes.iter().map(|node| format!("node {:?}", node.name)).collect());
-        let mut stage =
+        let mut swarm =
             Self { fleet, nodes, is_split: false, heartbeat, timeout, view: terms.view };
-        for (node, actor) in stage.nodes.iter().enumerate() {
-            stage.fleet.start(node, &actor.arguments)?;
+        for (node, process) in swarm.nodes.iter().enumerate() {
+            swarm.fleet.start(node, &process.arguments)?;
         }
-        stage.wait("connect", |stage| stage.nodes.iter().all(|node| node.is_ready))?;
-        complain(format!("Processes connected: {}", stage.nodes.len()));
-        Ok(stage)
+        swarm.wait("connect", |swarm| swarm.nodes.iter().all(|node| node.is_ready))?;
+        complain(format!("Processes connected: {}", swarm.nodes.len()));
+        Ok(swarm)
     }
 
     /// Tells a node where it is, or that it is absent.
@@ -93,9 +93,9 @@ impl Stage {
 
     pub fn kill(&mut self, node: usize) {
         self.fleet.kill(node);
-        let actor = &mut self.nodes[node];
-        (actor.position, actor.role, actor.facility) = (None, Role::Absent, None);
-        (actor.health, actor.heartbeats, actor.is_ready) = (None, 0, false);
+        let process = &mut self.nodes[node];
+        (process.position, process.role, process.facility) = (None, Role::Absent, None);
+        (process.health, process.heartbeats, process.is_ready) = (None, 0, false);
     }
 
     /// Starts a killed node again, absent.
@@ -121,18 +121,16 @@ impl Stage {
     /// Takes in the next report, if one comes soon.
     pub fn listen(&mut self) -> Result<()> {
         let Some((node, event)) = self.fleet.next()? else { return Ok(()) };
-        let actor = &mut self.nodes[node];
+        let process = &mut self.nodes[node];
         match event {
-            Event::Ready { .. } => actor.is_ready = true,
+            Event::Ready { .. } => process.is_ready = true,
             Event::Role(now) => {
-                let flips =
-                    actor.role != now.role && ![actor.role, now.role].contains(&Role::Absent);
-                actor.changes += u64::from(flips);
-                (actor.role, actor.facility, actor.heartbeats) =
+                process.changes += u64::from(process.role.is_change_to(now.role));
+                (process.role, process.facility, process.heartbeats) =
                     (now.role, now.facility, now.heartbeat);
             }
             Event::Health(health) => {
-                (actor.heartbeats, actor.health) = (health.standing.heartbeat, Some(health));
+                (process.heartbeats, process.health) = (health.standing.heartbeat, Some(health));
             }
             _ => bail!("{} was stopped from outside", self.fleet.name(node)),
         }
@@ -143,7 +141,8 @@ impl Stage {
     pub fn is_served(&self) -> bool {
         self.nodes.iter().all(|node| {
             let facility = node.facility.and_then(|id| self.nodes.get(id.index()));
-            let serves = |other: &Actor| other.role == Role::Facility && self.can_meet(node, other);
+            let serves =
+                |other: &Process| other.role == Role::Facility && self.can_meet(node, other);
             node.state().map(|state| Point::from(state.position)) == node.position
                 && (node.position.is_none() || facility.is_some_and(serves))
         })
@@ -153,8 +152,8 @@ impl Stage {
     /// present word of exactly the nodes in its view. Slow delivery cannot feign that. Takes O(n²).
     pub fn is_settled(&self) -> bool {
         let present = || self.nodes.iter().filter_map(|node| Some((node, node.state()?)));
-        let has_heard_all = |(node, state): (&Actor, State)| {
-            let in_view = |(other, its): &(&Actor, State)| {
+        let has_heard_all = |(node, state): (&Process, State)| {
+            let in_view = |(other, its): &(&Process, State)| {
                 let distance = geom::distance(&state.position.into(), &its.position.into());
                 distance <= self.view && self.can_meet(node, other)
             };
@@ -165,7 +164,7 @@ impl Stage {
         present().all(|(_, state)| state.calm) && self.is_served() && present().all(has_heard_all)
     }
 
-    fn can_meet(&self, one: &Actor, other: &Actor) -> bool {
+    fn can_meet(&self, one: &Process, other: &Process) -> bool {
         !self.is_split || one.side == other.side
     }
 
@@ -181,12 +180,12 @@ impl Stage {
     }
 
     /// The nodes whose role has changed since `mark`, if only for a moment.
-    pub fn changed_since(&self, mark: &Mark) -> impl Iterator<Item = &Actor> {
+    pub fn changed_since(&self, mark: &Mark) -> impl Iterator<Item = &Process> {
         self.nodes.iter().zip(&mark.0).filter(|(now, then)| now.changes > then.1).map(|pair| pair.0)
     }
 }
 
-impl Actor {
+impl Process {
     fn state(&self) -> Option<State> {
         self.health?.state
     }

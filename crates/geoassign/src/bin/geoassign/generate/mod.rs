@@ -9,14 +9,14 @@ use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum, value_parser};
 use fl_core::{Motion, Weights};
 use formats::OutputFolder;
+use geoassign::{Observer, text};
 use kinetic_fl::CrossingGroups;
 use local_fl::{Cascade, Star};
 use unearth::generate::{self as dig, Question, Strengths};
 
 use self::content::{Content, Moving};
 use crate::console::Console;
-use crate::flags::{BadUsage, name_of, not_negative};
-use crate::text;
+use crate::flags::{BadUsage, not_negative};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -108,11 +108,11 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
             .filter(|_| arguments.scenario != Scenario::CrossingGroups),
     ];
     for flag in unused.into_iter().flatten() {
-        console.warn(format!("{flag} has no effect on the scenario {name}"));
+        console.warn(&format!("{flag} has no effect on the scenario {name}"));
     }
     // A bar would tangle with the rows on a terminal, or with the next command's in a pipe.
     let Some(path) = &arguments.out else {
-        return Ok(content.write(&mut io::stdout().lock(), None)?);
+        return Ok(content.write(&mut io::stdout().lock(), &())?);
     };
     let (folder, name) = match (path.parent(), path.file_name().and_then(|name| name.to_str())) {
         (Some(parent), Some(name)) if name.ends_with(".csv") => {
@@ -121,9 +121,13 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
         _ => (path.clone(), format!("{name}.csv")),
     };
     let mut folder = OutputFolder::create(folder)?;
-    folder.write(&name, |out| content.write(out, Some(&console.bar("Writing"))))?;
+    console.during("Writing", true, || folder.write(&name, |out| content.write(out, console)))?;
     folder.commit()?;
     Ok(())
+}
+
+fn name_of(scenario: &Scenario) -> String {
+    scenario.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
 
 fn content(arguments: &Arguments, console: &Console, seed: u64) -> Result<Content> {

@@ -1,0 +1,74 @@
+//! `geoassign compare`: several methods on one input.
+
+use anyhow::{Result, bail, ensure};
+use clap::Args;
+use formats::Content;
+use geoassign::{Choice, place, track, unearth};
+
+use crate::console::Console;
+use crate::flags::{BadUsage, Input, Output, Pricing, not_negative};
+use crate::session::Session;
+use crate::track::Tuning;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The methods to run, as in steady,resolve [default: all that suit the input]
+    #[arg(short, long, alias = "method", value_name = "LIST", value_delimiter = ',')]
+    methods: Vec<String>,
+    #[command(flatten)]
+    pricing: Pricing,
+    #[command(flatten)]
+    tuning: Tuning,
+    /// How far a robot reaches; needed for robots and treasures
+    #[arg(long, value_name = "V", value_parser = not_negative, allow_negative_numbers = true)]
+    range: Option<f64>,
+    /// The most time for each search or exact method of `place` and `unearth`
+    #[arg(long, value_name = "SECONDS", default_value_t = 10.0, value_parser = not_negative)]
+    time_limit: f64,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    output: Output,
+}
+
+pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
+    let Arguments { methods, pricing, tuning, range, time_limit, input, output } = arguments;
+    let reading = (formats::read as _, input, tuning.max_gap);
+    let (session, content) = Session::open(reading, (&[], output), console)?;
+    let (time_limit, bounds) = (Some(*time_limit), !output.no_report);
+    match content {
+        Content::Dig(_) if pricing.is_given() => {
+            bail!(BadUsage("robots and treasures have no opening cost; give only --range".into()))
+        }
+        Content::Dig(dig) => {
+            let mut settings = unearth::Settings::default();
+            (settings.range, settings.time_limit) = (*range, time_limit);
+            (settings.seed, settings.bounds) = (seed, bounds);
+            session.finish(&unearth::compare(dig, &named(methods)?, &settings, console)?)
+        }
+        _ if range.is_some() => bail!(BadUsage("--range is for robots and treasures only".into())),
+        Content::Tracks(tracks) => {
+            let settings = tuning.settings(pricing, output, seed);
+            session.finish(&track::compare(tracks, &named(methods)?, &settings, console)?)
+        }
+        Content::Snapshot(snapshot) => {
+            let mut settings = place::Settings::default();
+            (settings.pricing, settings.simulation) = (pricing.into(), (&tuning.simulation).into());
+            (settings.switch_cost, settings.time_limit) = (tuning.switch_cost, time_limit);
+            (settings.seed, settings.bounds) = (seed, bounds);
+            session.finish(&place::compare(snapshot, &named(methods)?, &settings, console)?)
+        }
+    }
+}
+
+fn named<Method: Choice>(names: &[String]) -> Result<Vec<Method>> {
+    ensure!(names.len() <= Method::ALL.len(), BadUsage("--methods names too many".into()));
+    let parse = |name: &String| {
+        Method::named(name.trim()).ok_or_else(|| {
+            let choices = Method::ALL.iter().map(|it| it.name()).collect::<Vec<_>>().join(", ");
+            BadUsage(format!("\"{name}\" is no method for this input; choose from {choices}"))
+                .into()
+        })
+    };
+    names.iter().map(parse).collect()
+}

@@ -1,0 +1,114 @@
+//! What every solving command does first and last: read the input, and hand out the results.
+
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use formats::{Description, OutputFolder, Source};
+use geoassign::{Observer, Outcome};
+
+use crate::console::{self, Console};
+use crate::flags::{BadUsage, Input, Output};
+
+const SUMMARY: &str = "summary.json";
+const REPORT: &str = "report.html";
+
+/// The time between looks at how much has been read.
+const GLANCE: Duration = Duration::from_millis(100);
+
+/// One of the readers of `formats`.
+type Reader<T> = fn(&[Source], &formats::Options) -> Result<(T, Description), formats::Error>;
+
+/// Reads the input under a progress bar, and passes on its warnings.
+pub fn read<T: Send>(
+    reader: Reader<T>,
+    input: &Input,
+    max_gap: Option<f64>,
+    console: &Console,
+) -> Result<(T, Description)> {
+    let sources: Vec<_> = input.files.iter().map(Source::path).collect();
+    let size = |path: &Path| Some(path.metadata().ok()?.len()).filter(|&bytes| bytes > 0);
+    let size: Option<u64> = input.files.iter().map(|path| size(path)).sum();
+    let (content, description) = console.during("Reading", size.is_some(), || {
+        std::thread::scope(|scope| {
+            let (_reading, done) = mpsc::channel::<()>();
+            let sources = &sources;
+            scope.spawn(move || {
+                while done.recv_timeout(GLANCE) == Err(RecvTimeoutError::Timeout) {
+                    let read: u64 = sources.iter().map(Source::bytes_read).sum();
+                    console.progress(size.map_or(0.0, |size| read as f64 / size as f64));
+                }
+            });
+            reader(sources, &input.options(max_gap))
+        })
+    })?;
+    description.warnings.iter().for_each(|warning| console.warn(&warning.to_string()));
+    Ok((content, description))
+}
+
+/// One run of a solving command.
+pub struct Session<'a> {
+    console: &'a Console,
+    output: &'a Output,
+    description: Description,
+    folder: Option<OutputFolder>,
+    started: Instant,
+}
+
+impl<'a> Session<'a> {
+    /// Reads the input, and makes sure that the results can be written. `files` names those that
+    /// the command may write beside the summary and the report.
+    pub fn open<T: Send>(
+        (reader, input, max_gap): (Reader<T>, &Input, Option<f64>),
+        (files, output): (&[&str], &'a Output),
+        console: &'a Console,
+    ) -> Result<(Self, T)> {
+        let started = Instant::now();
+        let names: Vec<_> = files.iter().chain(&[SUMMARY, REPORT]).collect();
+        for target in output.out.iter().flat_map(|out| names.iter().map(|name| out.join(name))) {
+            let Ok(real) = target.canonicalize() else { continue };
+            let is_input =
+                input.files.iter().any(|file| file.canonicalize().is_ok_and(|it| it == real));
+            let clash =
+                format!("{} is an input; choose another folder with --out", target.display());
+            ensure!(!is_input, BadUsage(clash));
+        }
+        let (content, description) = read(reader, input, max_gap, console)?;
+        let mut folder = output.out.as_ref().map(OutputFolder::create).transpose()?;
+        // What an earlier run left under these names would contradict the new summary.
+        folder.iter_mut().for_each(|folder| names.iter().for_each(|name| folder.retire(name)));
+        Ok((Self { console, output, description, folder, started }, content))
+    }
+
+    /// What is left of a time limit that counts from the start of the command.
+    pub fn time_left(&self, limit: Option<f64>) -> Option<f64> {
+        limit.map(|seconds| (seconds - self.started.elapsed().as_secs_f64()).max(0.0))
+    }
+
+    /// Writes all files, puts them in place, and prints the summary.
+    pub fn finish(mut self, outcome: &dyn Outcome) -> Result<()> {
+        let mut summary = outcome.summary().clone();
+        summary.set_source(&self.description);
+        summary.set_warnings(self.console.warnings());
+        if let Some(folder) = &mut self.folder {
+            for file in outcome.files() {
+                folder.write(file.name(), |out| file.write(out))?;
+            }
+            if self.output.wants_report() {
+                let page = self.console.during("Drawing", false, || outcome.report_with(&summary));
+                folder.write(REPORT, |out| out.write_all(page.as_bytes()))?;
+            }
+        }
+        summary.field("total_seconds", self.started.elapsed().as_secs_f64());
+        let json = summary.json();
+        if let Some(mut folder) = self.folder {
+            folder.write(SUMMARY, |out| out.write_all(json.as_bytes()))?;
+            let mut paths: Vec<_> =
+                folder.commit()?.iter().map(|it| it.display().to_string()).collect();
+            paths.sort();
+            summary.detail("Wrote", paths.join(", "), "");
+        }
+        Ok(console::print(&if self.output.json { json } else { summary.to_string() })?)
+    }
+}

@@ -1,0 +1,89 @@
+//! The methods of `place`, and their settings.
+
+use fl_core::SwitchCost;
+
+use crate::choice::{Choice, choice};
+use crate::error::Error;
+use crate::observer::{Observer, check_setting, warn_of_unused};
+use crate::pricing::Pricing;
+use crate::simulation::Simulation;
+
+choice! {
+    /// How to choose the facilities of one snapshot.
+    pub enum Method {
+        /// Local search, with a certified gap
+        #[default]
+        Search = "search",
+        /// Branch and bound; it can take very long without a time limit
+        Exact = "exact",
+        /// The greedy rule of Mettu and Plaxton
+        MettuPlaxton = "mettu-plaxton",
+        /// Distributed, from chapter 9 of Degener's thesis
+        Local = "local",
+        /// Distributed, with priced opens, closes and handovers
+        LocalSteady = "local-steady",
+    }
+}
+
+impl Method {
+    pub(super) fn is_distributed(self) -> bool {
+        matches!(self, Self::Local | Self::LocalSteady)
+    }
+}
+
+/// The settings of [`place()`](crate::place()). Change the fields of the default, which are those of
+/// the command. A setting that the method ignores draws a warning.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How to choose the facilities.
+    pub method: Method,
+    /// How sites get an opening cost.
+    pub pricing: Pricing,
+    /// Return the best found this many seconds after the call. The search for an opening cost
+    /// gets at most half of them.
+    pub time_limit: Option<f64>,
+    /// The price of a role change in `local-steady`, in place of its own.
+    pub switch_cost: Option<SwitchCost>,
+    /// The network of the distributed methods.
+    pub simulation: Simulation,
+    /// The seed of every random choice.
+    pub seed: u64,
+    /// Whether to find a lower bound, where the method does not have one anyway.
+    pub bounds: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            pricing: Pricing::default(),
+            time_limit: None,
+            switch_cost: None,
+            simulation: Simulation::default(),
+            seed: 1,
+            bounds: true,
+        }
+    }
+}
+
+impl Settings {
+    /// Warns of the settings that the method ignores. The job does so too, but a front end can
+    /// call this before it reads a large input.
+    ///
+    /// # Errors
+    /// If a setting is outside its range.
+    pub fn check(&self, observer: &dyn Observer) -> Result<(), Error> {
+        let unused = [
+            self.switch_cost.map(|_| "switch_cost").filter(|_| self.method != Method::LocalSteady),
+            self.simulation.given().filter(|_| !self.method.is_distributed()),
+        ];
+        warn_of_unused(unused, self.method.name(), observer);
+        self.check_ranges(observer)
+    }
+
+    pub(super) fn check_ranges(&self, observer: &dyn Observer) -> Result<(), Error> {
+        check_setting(("time_limit", self.time_limit), 0.0..=f64::INFINITY, observer)?;
+        self.pricing.check(observer).and(self.simulation.check(observer))
+    }
+}

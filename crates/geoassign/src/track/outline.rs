@@ -1,0 +1,64 @@
+//! What is known of a recording apart from the motion, which a method may consume.
+
+use fl_core::NodeId;
+use formats::{Clock, Space, Tracks};
+
+use crate::observer::Observer;
+use crate::text;
+
+/// Tracks that give only the corners of their paths are sampled at least this often.
+const SAMPLES_OF_CORNERS: f64 = 200.0;
+
+#[derive(Clone, Debug)]
+pub struct Outline {
+    pub ids: Vec<String>,
+    pub fixes: usize,
+    pub space: Space,
+    pub clock: Clock,
+    /// The times of the first and the last fix, which are equal if the input is one instant.
+    pub start: f64,
+    pub end: f64,
+    /// The typical time between fixes.
+    pub interval: f64,
+    /// The nodes that are never present for any length of time, each with its first fix.
+    pub fleeting: Vec<(f64, NodeId)>,
+}
+
+impl Outline {
+    /// It has no nodes yet.
+    pub fn new(tracks: &Tracks) -> Self {
+        let Tracks { space, clock, start, end, .. } = *tracks;
+        let fixes = tracks.nodes.iter().map(|track| track.fixes().len()).sum();
+        let interval = interval(tracks);
+        Self { ids: Vec::new(), fixes, space, clock, start, end, interval, fleeting: Vec::new() }
+    }
+
+    pub fn has_dates(&self) -> bool {
+        self.clock == Clock::Dates
+    }
+
+    /// A node's id, for a message.
+    pub fn name(&self, node: NodeId) -> String {
+        text::shortened(&self.ids[node.index()])
+    }
+
+    pub fn warn_of_fleeting(&self, observer: &dyn Observer) {
+        if let Some(&(_, first)) = self.fleeting.first() {
+            observer.warn(&format!(
+                "no role for {} seen only at single instants, such as {}",
+                text::counted(self.fleeting.len(), "node"),
+                self.name(first),
+            ));
+        }
+    }
+}
+
+fn interval(tracks: &Tracks) -> f64 {
+    let Some(step) = tracks.step else { return 1.0 };
+    let interval = match tracks.sampled {
+        // Differences of large times carry noise in their last digits.
+        true => text::rounded(step, 6),
+        false => text::rounded(step.min((tracks.end - tracks.start) / SAMPLES_OF_CORNERS), 1),
+    };
+    interval.clamp(1.0 / geom::MAX_MAGNITUDE, geom::MAX_MAGNITUDE)
+}

@@ -1,0 +1,115 @@
+//! The whole job: from robots and treasures to crews with their bound, by one method or several.
+
+use formats::Dig;
+
+use super::method::{Run, solve};
+use super::settings::{Method, Settings};
+use super::show;
+use crate::choice::Choice;
+use crate::comparison::{self, Comparison, Entry};
+use crate::error::Error;
+use crate::observer::{Observer, Recorder};
+use crate::outcome::{ASSIGNMENT, Outcome, OutputFile};
+use crate::report::Cell;
+use crate::summary::Summary;
+use crate::{inspect, text};
+
+/// The names of the [files](Outcome::files) that [`Crews`] may give.
+pub const FILES: [&str; 2] = ASSIGNMENT;
+
+/// The result of [`unearth()`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Crews {
+    /// The input.
+    pub dig: Dig,
+    /// The solution and its upper bound.
+    pub run: Run,
+    range: f64,
+    summary: Summary,
+}
+
+impl Outcome for Crews {
+    fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    fn files(&self) -> Vec<OutputFile<'_>> {
+        show::files(&self.dig, &self.run.solution)
+    }
+
+    fn report_with(&self, summary: &Summary) -> String {
+        show::report("Treasures and their crews", &self.dig, self.range, &self.run.solution)
+            .html(summary)
+    }
+}
+
+/// Sends robots to as many treasures as it can, and bounds how many could be unearthed.
+///
+/// Time, memory and guarantee are those of the method; for the default, see [`::unearth::search`].
+///
+/// # Errors
+/// If a setting is missing or outside its range, the input is past a limit, a distributed method
+/// does not end in time, or the observer stops the job.
+pub fn unearth(dig: Dig, settings: &Settings, observer: &dyn Observer) -> Result<Crews, Error> {
+    let observer = &Recorder::new(observer);
+    let range = settings.checked_range(observer)?;
+    let (mut summary, run) = (describe(&dig, range), solve(&dig, range, settings, observer)?);
+    show::describe(&dig, range, &run.solution, &mut summary);
+    summary.timed(run.method.name(), run.seconds);
+    summary.traffic(run.traffic());
+    summary.set_warnings(observer.warnings());
+    Ok(Crews { dig, run, range, summary })
+}
+
+/// Runs each of `methods` with the same settings, or without any, all. The time limit is for each
+/// method, apart from the distributed ones, which have no answer until they are done.
+///
+/// # Errors
+/// As [`unearth()`], for any of the methods.
+pub fn compare(
+    dig: Dig,
+    methods: &[Method],
+    settings: &Settings,
+    observer: &dyn Observer,
+) -> Result<Comparison<Run>, Error> {
+    let observer = &Recorder::new(observer);
+    let range = settings.checked_range(observer)?;
+    let run = |(index, method): (usize, Method)| {
+        let time_limit = settings.time_limit.filter(|_| !method.is_distributed());
+        let bounds = settings.bounds && index == 0;
+        solve(&dig, range, &Settings { method, time_limit, bounds, ..settings.clone() }, observer)
+    };
+    let methods = comparison::methods(methods, |_| None, observer);
+    let runs = methods.into_iter().enumerate().map(run).collect::<Result<Vec<_>, _>>()?;
+    let entries = runs.iter().map(|run| {
+        let (unearthed, reach) = (run.solution.unearthed.len(), run.solution.longest_reach);
+        let mut entry = Entry::new(run.method, run.seconds, run.traffic());
+        entry.add("Unearthed", "unearthed", unearthed, Cell::amount(unearthed as f64));
+        entry.add("Longest reach", "longest_reach", reach, Cell::amount(reach));
+        entry
+    });
+    let mut summary = describe(&dig, range);
+    let bound = runs.iter().filter_map(|run| run.solution.upper_bound).min();
+    if let Some(bound) = bound {
+        summary.detail("Upper bound", text::whole(bound), "within the range");
+    }
+    summary.field("upper_bound", bound);
+    comparison::tabulate(
+        entries.collect(),
+        &text::counted(dig.treasures.len(), "treasure"),
+        &mut summary,
+    );
+    summary.set_warnings(observer.warnings());
+    Ok(Comparison::new(runs, summary, move |runs, summary| {
+        let title = format!("Crews by {}", runs[0].method);
+        show::report(&title, &dig, range, &runs[0].solution).html(summary)
+    }))
+}
+
+fn describe(dig: &Dig, range: f64) -> Summary {
+    let mut summary = Summary::new("unearth");
+    inspect::describe_dig(dig, &mut summary);
+    summary.field("range", range);
+    summary
+}
