@@ -43,6 +43,9 @@ fn data_published_optima_are_found_and_never_bounded_from_above() {
         let [greedy, search, exact] = [Method::MettuPlaxton, Method::Search, Method::Exact]
             .map(|method| solve(&problem, &method.into()).unwrap());
         assert!(exact.is_optimal() && (exact.cost.total() - optimum).abs() < PRINTED, "{path:?}");
+        for solution in [&greedy, &search, &exact] {
+            assert_eq!(problem.verify(&solution.allocation()), Ok(solution.cost), "{path:?}");
+        }
         assert!(search.cost.total() <= 1.001 * optimum, "{path:?}");
         assert!(greedy.lower_bound.max(search.lower_bound) < optimum + PRINTED, "{path:?}");
     }

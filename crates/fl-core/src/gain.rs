@@ -150,6 +150,9 @@ pub struct SwitchCost(f64);
 
 impl SwitchCost {
     /// Checks the range.
+    ///
+    /// # Errors
+    /// If `share` is NaN, negative, or 1 or more.
     pub fn new(share: f64) -> Result<Self, InstanceError> {
         if (0.0..1.0).contains(&share) {
             Ok(Self(share))

@@ -47,6 +47,9 @@ pub struct Instance<const D: usize> {
 
 impl<const D: usize> Instance<D> {
     /// Checks the coordinates, in O(n).
+    ///
+    /// # Errors
+    /// If one is NaN or beyond 1e100.
     pub fn new(
         nodes: impl IntoIterator<Item = (Point<D>, Weights)>,
     ) -> Result<Self, InstanceError> {

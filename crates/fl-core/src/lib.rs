@@ -1,11 +1,17 @@
-//! What the facility location crates share: the problem, its cost, radii and the gain of a move.
+//! The model that the facility location crates share. They search; this crate says what for.
 //!
 //! Each node is a *facility*, which costs its opening cost, or a *client*, which costs its demand
 //! times the distance to the nearest facility. The aim is the smallest total.
 //!
+//! | To say | Use |
+//! | --- | --- |
+//! | What is asked | A [`Problem`] in any [`space`], or an [`Instance`] of points |
+//! | What a client pays at a site | [`Problem::service_cost`] |
+//! | What a [`Move`] gains | [`Service`], [`Savings`] and [`SwitchCost`] |
+//! | Who serves whom, and whether that is allowed | An [`Allocation`], and [`Problem::verify`] |
+//!
 //! ```
-//! use fl_core::{Instance, NodeId, Weights};
-//! use geom::Point;
+//! use fl_core::{Instance, NodeId, Point, Weights};
 //!
 //! let weights = Weights::new(3.0, 1.0)?;
 //! let instance = Instance::new([0.0, 1.0, 10.0].map(|x| (Point::from([x]), weights)))?;
@@ -16,18 +22,28 @@
 //! # Ok::<(), fl_core::InstanceError>(())
 //! ```
 
+mod allocation;
+mod error;
 mod gain;
 mod instance;
 mod invariant;
 mod node;
+mod problem;
 mod radius;
 #[cfg(feature = "scenario")]
 mod scenario;
+pub mod space;
 
+pub use geom::{self, FlightPlan, NeighbourIndex, Point};
+pub use petgraph;
+
+pub use allocation::{Allocation, AllocationError, Assignment};
+pub use error::ProblemError;
 pub use gain::{Move, Savings, Service, SwitchCost};
 pub use instance::{Cost, Instance, InstanceError};
 pub use invariant::{Invariant, Level, Violation};
 pub use node::{NodeId, Role, Weights};
+pub use problem::{Problem, SiteRule};
 pub use radius::{RadiusSearch, radius, radius_at};
 #[cfg(feature = "scenario")]
 pub use scenario::{Motion, Scenario};

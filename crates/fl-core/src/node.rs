@@ -80,7 +80,10 @@ struct StoredWeights {
 }
 
 impl Weights {
-    /// Checks that neither number is negative, NaN or too large.
+    /// Checks both numbers.
+    ///
+    /// # Errors
+    /// If one is negative, NaN or too large.
     pub fn new(opening_cost: f64, demand: f64) -> Result<Self, InstanceError> {
         let allowed = 0.0..=geom::MAX_MAGNITUDE;
         if !allowed.contains(&opening_cost) {

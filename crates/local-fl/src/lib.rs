@@ -7,9 +7,7 @@
 //! transport.
 //!
 //! ```
-//! use fl_core::{NodeId, Role, Weights};
-//! use geom::Point;
-//! use local_fl::{Conditions, LocalSteady, Points, Simulator};
+//! use local_fl::{Conditions, LocalSteady, NodeId, Point, Points, Role, Simulator, Weights};
 //!
 //! let weights = Weights::new(5.0, 1.0)?;
 //! let nodes = [0.0, 2.0, 4.0, 50.0].map(|x| (Point::from([x]), weights));
@@ -34,10 +32,14 @@ mod error;
 mod local;
 mod node;
 mod peer;
+mod radius;
 mod simulator;
 mod space;
 mod steady;
-mod survey;
+
+pub use fl_core::{self, Instance, InstanceError, Level, NodeId, Role, SwitchCost, Weights};
+pub use geom::{self, Point};
+pub use petgraph;
 
 pub use constructions::{Cascade, Star};
 pub use dynamics::Dynamics;

@@ -99,6 +99,9 @@ impl<R: Rule> Peer<R> {
     }
 
     /// Takes in a message whose sender is `distance` away, in O(log m) for m nodes heard.
+    ///
+    /// # Errors
+    /// Why the message was ignored, which is routine on a real network.
     pub fn receive(
         &mut self,
         message: Message<R::Announcement>,

@@ -7,6 +7,25 @@ use crate::{Options, Problem, ProblemError, SiteRule, Stop};
 
 /// The most opening costs that are tried.
 const MOST_TRIALS: usize = 24;
+/// The share by which the count may miss. The search itself is no more certain of it.
+const COUNT_TOLERANCE: f64 = 0.02;
+/// A mean count that misses by less than this rounds to the one wanted.
+const ROUNDS_TO_WANTED: f64 = 0.499;
+/// With this many facilities, a rough search finds their count to within the tolerance.
+const MANY_FACILITIES: usize = 50;
+/// With more clients than this, a rough search saves time worth having.
+const MANY_CLIENTS: usize = 2000;
+/// No facility that may close is open at this multiple of the whole service cost.
+const PROHIBITIVE: f64 = 1e6;
+/// An opening cost below this share of the service cost is lost in rounding.
+const NEGLIGIBLE: f64 = 1e-12;
+/// In the plane, the cost goes with the count to the power of minus this.
+const COST_EXPONENT: f64 = 1.5;
+/// Costs that are closer than this factor give the same solution.
+const LEAST_STEP: f64 = 1.0001;
+/// In the plane a facility best costs half its clients' service, and evenly picked sites serve
+/// about a third worse than chosen ones.
+const FIRST_GUESS: f64 = 0.375;
 
 /// What [`opening_cost_until`] found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,16 +75,18 @@ pub fn opening_cost_until(
     let mut problems: Vec<_> = problems.iter().filter(|p| p.clients() > 0).cloned().collect();
     let wanted = facilities as f64;
     let mut opening_cost = first_guess(&problems, facilities);
-    problems.iter().try_for_each(|problem| problem.distances.check_rule())?;
+    problems.iter().try_for_each(|problem| problem.distances().check_rule())?;
     if problems.is_empty() {
         return Ok(CostEstimate { opening_cost, stopped: false });
     }
     let mut options = Options { bound: false, ..Options::default() };
-    if facilities >= 50 && problems.iter().any(|problem| problem.clients() > 2000) {
+    if facilities >= MANY_FACILITIES
+        && problems.iter().any(|problem| problem.clients() > MANY_CLIENTS)
+    {
         options.target_gap = ROUGH_GAP;
     }
     let latch = Latch::new(should_stop);
-    let tolerance = (0.02 * wanted).max(0.499);
+    let tolerance = (COUNT_TOLERANCE * wanted).max(ROUNDS_TO_WANTED);
     let miss = |trial: &Trial| (trial.facilities - wanted).abs();
     let (mut cheap, mut dear, mut best) = (None::<Trial>, None::<Trial>, None::<Trial>);
     for _ in 0..MOST_TRIALS {
@@ -85,15 +106,19 @@ pub fn opening_cost_until(
                 None => break,
             },
             // No higher cost can close a facility, or no lower one can open a useful one.
-            _ if stuck.is_some() && too_many && opening_cost > 1e6 * trial.service.max(1.0) => {
+            _ if stuck.is_some()
+                && too_many
+                && opening_cost > PROHIBITIVE * trial.service.max(1.0) =>
+            {
                 break;
             }
-            _ if !too_many && (trial.service == 0.0 || opening_cost < 1e-12 * trial.service) => {
+            _ if !too_many
+                && (trial.service == 0.0 || opening_cost < NEGLIGIBLE * trial.service) =>
+            {
                 break;
             }
             _ => {
-                // In the plane, the count goes with the cost to the power of −2/3.
-                let step = (trial.facilities / wanted).powf(1.5);
+                let step = (trial.facilities / wanted).powf(COST_EXPONENT);
                 let last_step = stuck.map_or(1.0, |last| opening_cost / last.opening_cost);
                 (opening_cost * step * last_step.powi(2)).clamp(1e-100, geom::MAX_MAGNITUDE)
             }
@@ -113,23 +138,23 @@ fn between(cheap: Trial, dear: Trial, wanted: f64, stuck: bool) -> Option<f64> {
         let share = (cheap.facilities / wanted).ln() / (cheap.facilities / dear.facilities).ln();
         cheap.opening_cost * ratio.powf(share)
     };
-    (next > 1.0001 * cheap.opening_cost && 1.0001 * next < dear.opening_cost).then_some(next)
+    (next > LEAST_STEP * cheap.opening_cost && LEAST_STEP * next < dear.opening_cost)
+        .then_some(next)
 }
 
-/// Half the service cost per facility with evenly picked sites: the optimal balance in the plane.
+/// An opening cost from the service cost per facility with evenly picked sites.
 fn first_guess(problems: &[Problem], facilities: usize) -> f64 {
     let service = |problem: &Problem| {
         let sites: Vec<_> = problem.sites_under(SiteRule::Optional).collect();
         let picked: Vec<_> =
             sites.iter().copied().step_by(sites.len().div_ceil(facilities).max(1)).collect();
         let clients: Vec<_> = (0..problem.clients() as u32).map(fl_core::NodeId).collect();
-        let assignment = problem.distances.assign(&picked, &clients);
-        let paid = assignment.iter().zip(&problem.demands);
+        let assignment = problem.distances().assign(&picked, &clients);
+        let paid = assignment.iter().zip(problem.demands());
         paid.filter_map(|(served, demand)| Some(demand * (*served)?.distance)).sum::<f64>()
     };
     let mean = problems.iter().map(service).sum::<f64>() / problems.len() as f64;
-    // Picked sites serve about a third worse than chosen ones.
-    let guess = 0.375 * mean / facilities as f64;
+    let guess = FIRST_GUESS * mean / facilities as f64;
     if guess > 0.0 { guess.min(geom::MAX_MAGNITUDE) } else { 1.0 }
 }
 

@@ -1,6 +1,7 @@
 //! Branch and bound on the Lagrangian bound.
 
 use std::collections::BinaryHeap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use ordered_float::OrderedFloat;
@@ -21,6 +22,18 @@ const MOST_STORED: usize = 50_000_000;
 
 /// What a trial may take, in branches times links of the table.
 const TRIAL_LINKS: usize = 5_000_000;
+/// Fewer branches rarely move the bound, and more would make a small problem slow.
+const TRIAL_BRANCHES: RangeInclusive<usize> = 4 * BATCH..=1000;
+/// Prices rise as sites are closed, so the caps of a small table start at this multiple of them.
+const PRICE_HEADROOM: f64 = 2.0;
+/// Sweeps of the prices between two bounds of a branch. A bound itself costs a few.
+const SWEEPS: usize = 10;
+/// Below that of the search, since inherited prices need only small corrections.
+const STIFFNESS: f64 = 3.0;
+/// A branch is split once those sweeps gain less than this share of what it lacks to be pruned.
+const SLOW_PROGRESS: f64 = 0.2;
+/// Where no share is fractional, this weight makes the split fall on an open site.
+const OPEN_FIRST: f64 = 1e-3;
 
 /// The solutions that agree with `choices`.
 struct Branch {
@@ -57,8 +70,8 @@ pub(crate) fn close_gap(search: &mut Search) {
 
 /// Tries to narrow the gap of `search` to `gap`, with a fixed amount of work.
 pub(crate) fn narrow_gap(search: &mut Search, gap: f64) {
-    let branches = (TRIAL_LINKS / (1 + search.table.links())).min(1000);
-    if branches >= 4 * BATCH {
+    let branches = (TRIAL_LINKS / (1 + search.table.links())).min(*TRIAL_BRANCHES.end());
+    if TRIAL_BRANCHES.contains(&branches) {
         branch_and_bound(search, gap, branches);
     }
 }
@@ -67,9 +80,8 @@ fn branch_and_bound(search: &mut Search, gap: f64, mut branches: usize) {
     let stop = search.stop;
     while !search.best.within(gap) && branches > 0 && !stop() {
         if search.table.links() < TRIAL_LINKS {
-            // Prices rise as sites are closed.
             let prices = &search.prices.of_clients;
-            search.table.widen(search.space, stop, |client, _| 2.0 * prices[client]);
+            search.table.widen(search.space, stop, |client, _| PRICE_HEADROOM * prices[client]);
         }
         let goal = Goal { ceiling: search.best.cost, gap, whole: search.table.make_whole() };
         let (found, bound) = optimise(&search.table, &search.prices, goal, &mut branches, stop);
@@ -104,8 +116,8 @@ impl Goal {
         self.ceiling / (1.0 + self.gap)
     }
 
-    /// Decides the sites whose other choice would alone lift the bound too high.
-    fn settle(self, bound: &Bound, mut decide: impl FnMut(usize, Choice)) {
+    /// Fixes the sites whose other choice would alone lift the bound too high.
+    fn fix_sites(self, bound: &Bound, mut decide: impl FnMut(usize, Choice)) {
         for (site, &slack) in bound.slacks.iter().enumerate() {
             if !self.allows(bound.value + slack.abs()) {
                 decide(site, if slack < 0.0 { Choice::Open } else { Choice::Closed });
@@ -123,10 +135,10 @@ fn optimise(
     branches: &mut usize,
     stop: Stop,
 ) -> (Option<Vec<u32>>, f64) {
-    let mut settled = vec![Choice::Undecided; whole.opening_costs.len()];
+    let mut fixed = vec![Choice::Undecided; whole.opening_costs.len()];
     let bound = prices.bound(whole, stop);
-    goal.settle(&bound, |site, choice| settled[site] = choice);
-    let root = whole.part(&settled);
+    goal.fix_sites(&bound, |site, choice| fixed[site] = choice);
+    let root = whole.part(&fixed);
     let most_waiting = MOST_STORED / (1 + root.sites.len() + root.clients.len());
     let mut waiting = BinaryHeap::from([Branch {
         bound: bound.value,
@@ -144,7 +156,7 @@ fn optimise(
         let explored = batch.into_par_iter().map(|branch| explore(&root.table, branch, goal, stop));
         for (found, children) in explored.collect::<Vec<_>>() {
             if let Some((cost, open)) = found.filter(|&(cost, _)| cost < goal.ceiling) {
-                (goal.ceiling, best) = (cost, Some(root.lift(&settled, open)));
+                (goal.ceiling, best) = (cost, Some(root.lift(&fixed, open)));
             }
             if waiting.len() < most_waiting {
                 waiting.extend(children)
@@ -171,7 +183,7 @@ fn explore(table: &Table, branch: Branch, mut goal: Goal, stop: Stop) -> (Found,
     }
     let mut prices = inherited.within(&part);
     let proof = loop {
-        prices.ascend(&part.table, 10, 3.0, stop);
+        prices.ascend(&part.table, SWEEPS, STIFFNESS, stop);
         let proof = prices.bound(&part.table, stop);
         let gained = proof.value - bound;
         bound = bound.max(proof.value);
@@ -181,7 +193,7 @@ fn explore(table: &Table, branch: Branch, mut goal: Goal, stop: Stop) -> (Found,
         if stop() {
             return (None, vec![Branch { bound, choices, prices: inherited }]);
         }
-        if gained < 0.2 * (goal.proven() - bound) {
+        if gained < SLOW_PROGRESS * (goal.proven() - bound) {
             break proof;
         }
     };
@@ -191,15 +203,15 @@ fn explore(table: &Table, branch: Branch, mut goal: Goal, stop: Stop) -> (Found,
     let open = part.lift(&choices, local.open_sites());
     let cost = table.cost(&open).0;
     goal.ceiling = goal.ceiling.min(cost);
-    goal.settle(&proof, |site, choice| choices[part.sites[site] as usize] = choice);
+    goal.fix_sites(&proof, |site, choice| choices[part.sites[site] as usize] = choice);
 
-    let doubt = |&site: &usize| {
+    let fractionality = |&site: &usize| {
         let share = prices.shares[site];
-        let doubt = share.min(1.0 - share).max(0.0) + 1e-3 * share;
-        OrderedFloat(doubt * part.table.opening_costs[site])
+        let fractionality = share.min(1.0 - share).max(0.0) + OPEN_FIRST * share;
+        OrderedFloat(fractionality * part.table.opening_costs[site])
     };
     let undecided = |&site: &usize| choices[part.sites[site] as usize] == Choice::Undecided;
-    let split = (0..part.sites.len()).filter(undecided).max_by_key(doubt);
+    let split = (0..part.sites.len()).filter(undecided).max_by_key(fractionality);
     let mut passed_on = Arc::unwrap_or_clone(inherited);
     passed_on.adopt(&part, &prices);
     let prices = Arc::new(passed_on);

@@ -6,11 +6,15 @@ use fl_core::{NodeId, RadiusSearch};
 use ordered_float::OrderedFloat;
 use rayon::prelude::*;
 
-use crate::space::{Distances, Space};
+use crate::space::{Lookup, Space};
 use crate::{QUERIES_PER_POLL, SiteRule, Stop};
 
 /// Sites are in one tier if their opening costs are within about this power of 2.
 const TIER_BITS: f64 = 5.0;
+/// Sites in a run share a thread, and each guesses its radius from the one before.
+const RUN: usize = 256;
+/// A guess is this much above that radius: one too low costs a second query.
+const GUESS_MARGIN: f64 = 1.15;
 
 /// The Mettu-Plaxton radius of each site, or infinity for a site that is ruled out.
 ///
@@ -34,7 +38,7 @@ pub(crate) fn radii(space: &Space, stop: Stop) -> Option<Vec<f64>> {
                 }
             }
         }
-        sites.par_chunks_mut(256).try_for_each(|run| replace_ceilings(space, run, stop))?;
+        sites.par_chunks_mut(RUN).try_for_each(|run| replace_ceilings(space, run, stop))?;
         for ((site, radius), node) in sites.into_iter().zip(nodes) {
             radii[site] = radius;
             cheaper.extend(radius.is_finite().then_some((node, radius)));
@@ -47,7 +51,7 @@ pub(crate) fn radii(space: &Space, stop: Stop) -> Option<Vec<f64>> {
 fn tiers(space: &Space) -> impl Iterator<Item = Vec<usize>> {
     let costs = &space.opening_costs;
     let least = costs.iter().copied().filter(|&cost| cost > 0.0).fold(f64::INFINITY, f64::min);
-    let tiered = !matches!(space.problem.distances, Distances::Matrix(_));
+    let tiered = !matches!(space.lookup, Lookup::Matrix(_));
     let mut tiers = BTreeMap::<_, Vec<_>>::new();
     for (site, cost) in costs.iter().enumerate() {
         let tier = if tiered { ((cost / least).log2() / TIER_BITS) as i32 } else { 0 };
@@ -66,7 +70,7 @@ fn replace_ceilings(space: &Space, run: &mut [(usize, f64)], stop: Stop) -> Opti
         }
         // Fewer clients give a larger radius, so an answer beyond a limit is a safe next limit.
         let mut within = |limit: f64| radius_within(space, *site, limit, &mut search);
-        let guess = value.min(1.15 * last);
+        let guess = value.min(GUESS_MARGIN * last);
         last = within(guess);
         if last > guess && guess < *value {
             last = within(value.min(last.next_up()));

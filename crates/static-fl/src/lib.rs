@@ -4,9 +4,7 @@
 //! it. Every [`Solution`] carries a lower bound that holds for any input, metric or not.
 //!
 //! ```
-//! use fl_core::{Instance, NodeId, Weights};
-//! use geom::Point;
-//! use static_fl::{Options, Problem, solve};
+//! use static_fl::{Instance, NodeId, Options, Point, Problem, Weights, solve};
 //!
 //! let weights = Weights::new(5.0, 1.0)?;
 //! let houses = Instance::new([0.0, 1.0, 2.0, 20.0].map(|x| (Point::from([x]), weights)))?;
@@ -24,13 +22,11 @@ mod budget;
 mod coarse;
 mod descent;
 mod dive;
-mod error;
 mod exact;
 mod greedy;
 mod group;
 mod moves;
 mod prices;
-mod problem;
 mod search;
 mod solution;
 mod solve;
@@ -38,9 +34,14 @@ mod space;
 mod stop;
 mod table;
 
+pub use fl_core::{
+    self, Allocation, AllocationError, Assignment, Cost, Instance, InstanceError, NodeId, Problem,
+    ProblemError, SiteRule, Weights,
+};
+pub use geom::{self, Point};
+pub use petgraph;
+
 pub use budget::{CostEstimate, opening_cost_for, opening_cost_until};
-pub use error::ProblemError;
-pub use problem::{Problem, SiteRule};
-pub use solution::{Assignment, Method, Options, Solution};
+pub use solution::{Method, Options, Solution};
 pub use solve::{evaluate, lower_bound, mettu_plaxton, solve, solve_until};
 use stop::{QUERIES_PER_POLL, Stop};

@@ -11,10 +11,37 @@ use crate::space::Space;
 use crate::table::{Choice, Part, Table};
 use crate::{Options, Stop, greedy};
 
+/// A backstop: the target gap or a stall ends nearly every search sooner.
 const MOST_ROUNDS: i32 = 16;
+/// How fast shares follow offers. More makes them swing, and less makes them slow.
 const STIFFNESS: f64 = 5.0;
 /// On a table with more links than this, a near miss of the target gap is not worth more rounds.
 const LARGE: usize = 1_500_000;
+/// Sweeps of the prices in each of the first two rounds, which often suffice, and in later ones.
+const SWEEPS: [usize; 2] = [16, 30];
+/// Where the first dive starts. The next four start lower, which is slower and a little better.
+const FIRST_DISCOUNT: f64 = 0.03;
+/// A cap that a price runs into grows by this factor, and by more in later rounds.
+const CAP_GROWTH: f64 = 1.5;
+/// A cap that a client pays rises to this multiple of its true cost, to list some rival sites too.
+const CAP_MARGIN: f64 = 1.2;
+/// It rises by no more than this factor, or one poor solution could blow up the table.
+const MOST_CAP_RISE: f64 = 3.0;
+/// A round that leaves this share of the gap has stalled, and the next would do little better.
+const STALL: f64 = 0.9;
+/// The first round in which a stall ends the search, without and with new links to make use of.
+const FIRST_STALL: [i32; 2] = [2, 4];
+/// A site with less slack than this share of its cost is searched, as prices are not exact.
+const CORE_SLACK: f64 = 0.05;
+/// The slacks of the optimum's sites add up to no more than the gap. Kicks use the sites with up to
+/// this many times their mean.
+const KICK_SLACK: f64 = 4.0;
+/// Kicks may look at each link this often, which keeps their time linear in the table.
+const KICK_PASSES: usize = 4;
+/// A small table can afford this many more looks at each link.
+const EXTRA_KICK_PASSES: usize = 200;
+/// The most of those looks in a round, which take a small part of a second.
+const MOST_EXTRA_KICK_WORK: usize = 5_000_000;
 
 /// The best sites found, their cost and a lower bound, all without the cost of forced sites.
 #[derive(Clone, Debug)]
@@ -70,7 +97,7 @@ impl<'a> Search<'a> {
         let mut random = Pcg64::seed_from_u64(options.seed);
         for round in 0..MOST_ROUNDS {
             let before = self.best.cost - self.best.bound;
-            self.prices.ascend(&self.table, if round < 2 { 16 } else { 30 }, STIFFNESS, self.stop);
+            self.prices.ascend(&self.table, SWEEPS[usize::from(round >= 2)], STIFFNESS, self.stop);
             if round > 0 && (self.stop)() {
                 return;
             }
@@ -80,7 +107,7 @@ impl<'a> Search<'a> {
             if done(self) {
                 return;
             }
-            let found = self.dive(&bound, 0.03 / f64::from(1 + round.min(4)));
+            let found = self.dive(&bound, FIRST_DISCOUNT / f64::from(1 + round.min(4)));
             let mut widened = self.offer(found);
             if self.best.within(gap * f64::from(2 + round)) && self.table.links() > LARGE {
                 return;
@@ -92,12 +119,12 @@ impl<'a> Search<'a> {
             if done(self) {
                 return;
             }
-            let (prices, growth) = (&self.prices.of_clients, 1.5_f64.powi(1 + round / 2));
+            let (prices, growth) = (&self.prices.of_clients, CAP_GROWTH.powi(1 + round / 2));
             widened |= self.table.widen(self.space, self.stop, |client, row| {
                 if prices[client] >= row.cap { growth * row.cap } else { 0.0 }
             });
-            let stalled = self.best.cost - self.best.bound > 0.9 * before;
-            if stalled && round >= if widened { 4 } else { 2 } {
+            let stalled = self.best.cost - self.best.bound > STALL * before;
+            if stalled && round >= FIRST_STALL[usize::from(widened)] {
                 break;
             }
         }
@@ -107,7 +134,7 @@ impl<'a> Search<'a> {
     /// The table of the sites `kept` and of those with too little slack to rule them out.
     fn core(&self, bound: &Bound, kept: &[u32], slack: f64) -> Part {
         let choose = |(&own, &opening_cost): (&f64, &f64)| {
-            let promising = own <= slack.max(0.05 * opening_cost) && opening_cost > 0.0;
+            let promising = own <= slack.max(CORE_SLACK * opening_cost) && opening_cost > 0.0;
             if promising { Choice::Undecided } else { Choice::Closed }
         };
         let mut choices: Vec<_> =
@@ -131,13 +158,18 @@ impl<'a> Search<'a> {
     /// The best solution after some kicks, which end once it costs no more than `enough`.
     fn kick(&self, bound: &Bound, enough: f64, random: &mut Pcg64) -> Vec<u32> {
         let open = &self.best.open;
-        // The slacks of the optimum's sites add up to no more than the gap.
-        let core = self.core(bound, open, 4.0 * (self.best.cost - bound.value) / open.len() as f64);
+        let core =
+            self.core(bound, open, KICK_SLACK * (self.best.cost - bound.value) / open.len() as f64);
         let mut local = LocalSearch::new(&core.table);
         local.open(open.iter().flat_map(|site| core.sites.binary_search(site)).map(|at| at as u32));
         local.descend(self.stop);
         let links = core.table.links();
-        local.kick(4 * links + (200 * links).min(5_000_000), enough, random, self.stop);
+        local.kick(
+            KICK_PASSES * links + (EXTRA_KICK_PASSES * links).min(MOST_EXTRA_KICK_WORK),
+            enough,
+            random,
+            self.stop,
+        );
         core.lift(&[], local.open_sites())
     }
 
@@ -153,7 +185,7 @@ impl<'a> Search<'a> {
             for (&client, paid) in capped.iter().zip(self.space.service_costs(&open, &capped)) {
                 let cap = self.table.rows[client as usize].cap;
                 cost += paid - cap;
-                wanted[client as usize] = (1.2 * paid).min(3.0 * cap);
+                wanted[client as usize] = (CAP_MARGIN * paid).min(MOST_CAP_RISE * cap);
             }
         }
         self.best.merge(Outcome { open, cost, bound: 0.0 });

@@ -1,4 +1,4 @@
-use fl_core::{Cost, NodeId};
+use fl_core::{Allocation, Assignment, Cost, NodeId};
 use serde::{Deserialize, Serialize};
 
 /// How to choose the facilities.
@@ -45,23 +45,14 @@ impl From<Method> for Options {
     }
 }
 
-/// Who serves a client.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Assignment {
-    /// The nearest facility. A facility serves itself.
-    pub facility: NodeId,
-    /// How far it is. In [`Problem::costs`](crate::Problem::costs), the service cost.
-    pub distance: f64,
-}
-
 /// Facilities, what they cost, and how much better any others could be.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Solution {
     /// The open sites, in rising order. There is at least one if there is a client.
     pub facilities: Vec<NodeId>,
-    /// One entry for each client. It is `None` only if the client has no demand and reaches no
-    /// facility.
+    /// The nearest facility of each client. It is `None` only if the client has no demand and
+    /// reaches none.
     pub assignment: Vec<Option<Assignment>>,
     /// What the solution costs.
     pub cost: Cost,
@@ -72,6 +63,12 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// A copy of the facilities and the assignment, as [`Problem::verify`](crate::Problem::verify)
+    /// takes them.
+    pub fn allocation(&self) -> Allocation {
+        Allocation::new(self.facilities.clone(), self.assignment.clone())
+    }
+
     /// The cost over the bound, less 1: the most by which the cost can exceed the optimum, as a
     /// share of the optimum.
     pub fn gap(&self) -> f64 {

@@ -1,4 +1,4 @@
-use fl_core::{Cost, Instance, NodeId};
+use fl_core::{Allocation, Instance, NodeId};
 use ordered_float::OrderedFloat;
 
 use crate::descent::descend;
@@ -8,12 +8,16 @@ use crate::space::Space;
 use crate::stop::Latch;
 use crate::{Method, Options, Problem, ProblemError, SiteRule, Solution, Stop, coarse, greedy};
 
-/// The target of a search that is run only for its bound.
+/// The target of a search that is run only for its bound. It is usually met in one round.
 const QUICK_GAP: f64 = 0.005;
 
 /// Chooses facilities, and bounds the optimum from below. [`Method`] gives costs and guarantees.
 ///
 /// The same problem and options always give the same solution.
+///
+/// # Errors
+/// If there are clients but no site may open, a client with demand reaches none that may, or a
+/// distance rule breaks its contract.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, ProblemError> {
     solve_until(problem, options, || false)
 }
@@ -23,6 +27,9 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, ProblemEr
 /// It is asked often, from several threads. What cannot be skipped is to index the problem, open
 /// and close sites until neither gains, and assign the clients. That typically takes O(n log n)
 /// for points and networks, and a few sweeps of a matrix.
+///
+/// # Errors
+/// As [`solve`].
 pub fn solve_until(
     problem: &Problem,
     options: &Options,
@@ -30,6 +37,7 @@ pub fn solve_until(
 ) -> Result<Solution, ProblemError> {
     let latch = Latch::new(should_stop);
     let solution = Draft::new(problem, options, &|| latch.poll())?.finish()?;
+    debug_assert_eq!(problem.verify(&solution.allocation()), Ok(solution.cost));
     Ok(Solution { stopped: latch.has_stopped() && !solution.is_optimal(), ..solution })
 }
 
@@ -51,16 +59,11 @@ pub fn lower_bound<const D: usize>(instance: &Instance<D>) -> f64 {
 
 /// Assigns the clients to facilities chosen elsewhere, and adds up the cost. Site rules are
 /// ignored, and the lower bound is 0. Takes O(n log n) for points.
+///
+/// # Errors
+/// As [`Problem::allocate`].
 pub fn evaluate(problem: &Problem, facilities: &[NodeId]) -> Result<Solution, ProblemError> {
-    if let Some(&site) = facilities.iter().find(|site| site.index() >= problem.sites()) {
-        return Err(ProblemError::UnknownSite(site));
-    }
-    let solution = describe(problem, facilities.to_vec(), 0.0)?;
-    let mut clients = solution.assignment.iter().zip(&problem.demands);
-    match clients.position(|(served, &demand)| served.is_none() && demand > 0.0) {
-        Some(client) => Err(ProblemError::Unreachable(NodeId(client as u32))),
-        None => Ok(solution),
-    }
+    describe(problem, facilities.to_vec(), 0.0)
 }
 
 fn greedy_facilities(problem: &Problem) -> Vec<NodeId> {
@@ -74,6 +77,7 @@ fn greedy_facilities(problem: &Problem) -> Vec<NodeId> {
 
 /// The work that a stop can cut short, as far as it got.
 pub(crate) struct Draft<'a> {
+    problem: &'a Problem,
     space: Space<'a>,
     outcome: Outcome,
     /// Whether the sites are those of Mettu and Plaxton, which are left as they are.
@@ -82,7 +86,7 @@ pub(crate) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn new(problem: &'a Problem, options: &Options, stop: Stop) -> Result<Self, ProblemError> {
-        let stop = &|| stop() || problem.distances.check_rule().is_err();
+        let stop = &|| stop() || problem.distances().check_rule().is_err();
         let space = Space::new(problem);
         if space.sites.is_empty() && problem.clients() > 0 {
             return Err(ProblemError::NoSite);
@@ -90,7 +94,7 @@ impl<'a> Draft<'a> {
         check_reachable(&space)?;
         let (mut outcome, mut is_greedy) = (Outcome::default(), false);
         if space.clients.is_empty() {
-            return Ok(Self { space, outcome, is_greedy });
+            return Ok(Self { problem, space, outcome, is_greedy });
         }
         if options.method != Method::MettuPlaxton {
             outcome = search(&space, options, stop);
@@ -101,21 +105,20 @@ impl<'a> Draft<'a> {
                 outcome.bound = search(&space, &quick, stop).bound;
             }
         }
-        problem.distances.check_rule()?;
-        Ok(Self { space, outcome, is_greedy })
+        problem.distances().check_rule()?;
+        Ok(Self { problem, space, outcome, is_greedy })
     }
 
     /// Makes the last openings and closings, and assigns the clients.
     pub fn finish(self) -> Result<Solution, ProblemError> {
-        let Self { space, outcome, is_greedy } = self;
-        let problem = space.problem;
+        let Self { problem, space, outcome, is_greedy } = self;
         if space.clients.is_empty() {
             return describe(problem, without_demand(problem), f64::INFINITY);
         }
         let is_final = is_greedy || outcome.within(TOLERANCE);
         let open = if is_final { outcome.open } else { descend(&space, &outcome.open) };
         let forced = || problem.sites_under(SiteRule::Forced);
-        let forced_cost: f64 = forced().map(|site| problem.opening_costs[site.index()]).sum();
+        let forced_cost: f64 = forced().map(|site| problem.opening_costs()[site.index()]).sum();
         let bound = outcome.bound + forced_cost;
         let solution =
             describe(problem, space.nodes(&open).into_iter().chain(forced()).collect(), bound)?;
@@ -129,8 +132,9 @@ impl<'a> Draft<'a> {
 
 /// The facilities that are forced or serve some demand. A search opens all sites that are free.
 fn needed(problem: &Problem, solution: &Solution) -> Vec<NodeId> {
-    let mut needed: Vec<_> = problem.rules.iter().map(|&rule| rule == SiteRule::Forced).collect();
-    for (served, &demand) in solution.assignment.iter().zip(&problem.demands) {
+    let mut needed: Vec<_> =
+        problem.site_rules().iter().map(|&rule| rule == SiteRule::Forced).collect();
+    for (served, &demand) in solution.assignment.iter().zip(problem.demands()) {
         if let Some(served) = served {
             needed[served.facility.index()] |= demand > 0.0;
         }
@@ -172,7 +176,7 @@ fn check_reachable(space: &Space) -> Result<(), ProblemError> {
 fn without_demand(problem: &Problem) -> Vec<NodeId> {
     let mut facilities: Vec<_> = problem.sites_under(SiteRule::Forced).collect();
     if facilities.is_empty() && problem.clients() > 0 {
-        let opening_cost = |site: &NodeId| OrderedFloat(problem.opening_costs[site.index()]);
+        let opening_cost = |site: &NodeId| OrderedFloat(problem.opening_costs()[site.index()]);
         facilities.extend(problem.sites_under(SiteRule::Optional).min_by_key(opening_cost));
     }
     facilities
@@ -181,19 +185,12 @@ fn without_demand(problem: &Problem) -> Vec<NodeId> {
 /// Assigns the clients and adds up the cost, from the problem as it was given.
 fn describe(
     problem: &Problem,
-    mut facilities: Vec<NodeId>,
+    facilities: Vec<NodeId>,
     bound: f64,
 ) -> Result<Solution, ProblemError> {
-    facilities.sort_unstable();
-    facilities.dedup();
-    let clients: Vec<_> = (0..problem.clients() as u32).map(NodeId).collect();
-    let assignment = problem.distances.assign(&facilities, &clients);
-    problem.distances.check_rule()?;
-    let mut cost = Cost::default();
-    facilities.iter().for_each(|site| cost.opening += problem.opening_costs[site.index()]);
-    for (served, demand) in assignment.iter().zip(&problem.demands) {
-        cost.service += served.map_or(0.0, |served| demand * served.distance);
-    }
+    let allocation = problem.allocate(facilities)?;
+    let cost = problem.cost(&allocation);
+    let Allocation { facilities, assignment, .. } = allocation;
     let closed = cost.total() <= bound * (1.0 + TOLERANCE);
     let lower_bound = if closed { cost.total() } else { bound };
     Ok(Solution { facilities, assignment, cost, lower_bound, stopped: false })

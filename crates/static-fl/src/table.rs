@@ -13,6 +13,12 @@ use crate::{QUERIES_PER_POLL, Stop};
 const HEADROOM: f64 = 1.5;
 /// Rows are cut short so that a table holds no more links than this, of 12 bytes each.
 const MOST_LINKS: usize = 200_000_000;
+/// No row is cut to fewer links than this, which would leave a client no real choice.
+const SHORTEST_CUT: usize = 64;
+/// Fewer new rows than this are not worth handing to another thread.
+const ROWS_PER_TASK: usize = 128;
+/// The same for rows of which only a few are listed again.
+const CHECKS_PER_TASK: usize = 512;
 
 /// A site and what it costs to serve some client from it, or the converse.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +47,7 @@ impl Row {
     }
 }
 
-/// What has been settled about a site.
+/// What has been decided about a site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Choice {
     Undecided,
@@ -94,7 +100,7 @@ impl Table {
             let price = row.cap.min(space.demands[client] * price);
             Some((row, price))
         };
-        let clients = (0..space.clients.len()).into_par_iter().with_min_len(128);
+        let clients = (0..space.clients.len()).into_par_iter().with_min_len(ROWS_PER_TASK);
         let (rows, prices) = clients.map_init(Vec::new, priced_row).collect::<Option<_>>()?;
         Some((Self { opening_costs: space.opening_costs.clone(), rows, constant: 0.0 }, prices))
     }
@@ -106,7 +112,7 @@ impl Table {
         stop: Stop,
         wanted: impl Fn(usize, &Row) -> f64 + Sync,
     ) -> bool {
-        let rows = self.rows.par_iter_mut().enumerate().with_min_len(512);
+        let rows = self.rows.par_iter_mut().enumerate().with_min_len(CHECKS_PER_TASK);
         let widened = rows.map_init(Vec::new, |found, (client, row)| {
             let (before, cap) = (row.cap, wanted(client, row));
             if cap > before && !row.firm && row.links.len() < longest_row(space) && !stop() {
@@ -196,7 +202,7 @@ impl Table {
 }
 
 fn longest_row(space: &Space) -> usize {
-    (MOST_LINKS / space.clients.len()).max(64)
+    (MOST_LINKS / space.clients.len()).max(SHORTEST_CUT)
 }
 
 /// The row of the sites closer than `limit`, which `narrow(site, distance)` may lower as they come.

@@ -1,5 +1,7 @@
 //! Costs, radii and gains against their definitions.
 
+mod verifier;
+
 use fl_core::{Instance, Move, NodeId, Savings, Service, SwitchCost, Weights};
 use geom::{Point, distance};
 use proptest::prelude::*;

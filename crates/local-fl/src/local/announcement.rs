@@ -51,6 +51,9 @@ impl LocalAnnouncement {
     }
 
     /// Reads what [`to_bytes`](Self::to_bytes) wrote, and refuses anything else.
+    ///
+    /// # Errors
+    /// If no node would announce these bytes.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, LocalError> {
         let mut padded = [0; 16];
         padded.get_mut(..bytes.len()).ok_or(LocalError::Malformed)?.copy_from_slice(bytes);

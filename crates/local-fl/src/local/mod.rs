@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub use announcement::LocalAnnouncement;
 
 use crate::chance::draw;
-use crate::survey::{FIRST_LOOK, survey};
+use crate::radius::{FIRST_LOOK, find_radius};
 use crate::{Conditions, Neighbour, Node, Rule, View};
 
 /// The rule of chapter 9: a node changes its role whenever [`Invariant::BALLS`] fails at it.
@@ -45,7 +45,7 @@ impl Rule for Local {
         let guess = if widest.is_finite() { widest * FIRST_LOOK } else { 1.0 };
         let radius = Level::covering(guess).shifted(Invariant::BALLS.shift());
         let chance = draw([seed, id.0.into()]);
-        LocalNode { rule: *self, weights, radius, stage: Stage::Client, chance }
+        LocalNode { rule: *self, weights, radius, status: Status::Client, chance }
     }
 }
 
@@ -55,13 +55,15 @@ pub struct LocalNode {
     rule: Local,
     weights: Weights,
     radius: Level,
-    stage: Stage,
+    #[serde(rename = "stage")]
+    status: Status,
     /// The random state, whose lowest bits are the lot.
     chance: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-enum Stage {
+#[serde(rename = "Stage")]
+enum Status {
     Client,
     /// A client that no facility covers, and that has said so.
     Candidate,
@@ -78,7 +80,7 @@ impl LocalNode {
     fn measure(&self, view: &mut impl View<LocalAnnouncement>) -> Level {
         let (cost, shift) = (self.weights.opening_cost(), Invariant::BALLS.shift());
         let looks = (self.radius.shifted(-shift).length(), self.widest().length());
-        let base = survey(view, self.weights.demand(), looks, |clients| {
+        let base = find_radius(view, self.weights.demand(), looks, |clients| {
             Invariant::BALLS.radius(cost, clients.iter().copied()).shifted(-shift).length()
         });
         Level::covering(base).shifted(shift)
@@ -88,7 +90,7 @@ impl LocalNode {
         (self.rule == Local::Concurrent).then_some(self.chance as u16)
     }
 
-    fn as_facility(&mut self, view: &mut impl View<LocalAnnouncement>) -> Stage {
+    fn as_facility(&mut self, view: &mut impl View<LocalAnnouncement>) -> Status {
         let (own, mut tied, mut must_close) = ((self.radius, self.lot()), false, false);
         view.facilities(
             self.sight(),
@@ -102,22 +104,22 @@ impl LocalNode {
         while tied && !must_close && self.lot() == own.1 {
             self.chance = draw([self.chance]);
         }
-        if must_close { Stage::Client } else { Stage::Facility }
+        if must_close { Status::Client } else { Status::Facility }
     }
 
-    fn as_client(&self, view: &mut impl View<LocalAnnouncement>) -> Stage {
+    fn as_client(&self, view: &mut impl View<LocalAnnouncement>) -> Status {
         let (own, mut is_covered) = ((self.radius, self.lot()), false);
         let covers =
             |distance, says: &LocalAnnouncement| Invariant::covers(own.0, says.radius(), distance);
         view.facilities(self.sight(), until(&mut is_covered, covers));
         if is_covered {
-            return Stage::Client;
+            return Status::Client;
         }
         if self.rule == Local::Sequential {
-            return Stage::Facility;
+            return Status::Facility;
         }
         // It says that it will open, and then lets those go first that would make it close again.
-        let mut waits = self.stage == Stage::Client;
+        let mut waits = self.status == Status::Client;
         if !waits {
             view.beacons(
                 self.sight() / 2.0,
@@ -127,7 +129,7 @@ impl LocalNode {
                 }),
             );
         }
-        if waits { Stage::Candidate } else { Stage::Facility }
+        if waits { Status::Candidate } else { Status::Facility }
     }
 }
 
@@ -148,16 +150,16 @@ impl Node for LocalNode {
     /// Algorithm 8.
     fn step(&mut self, view: &mut impl View<LocalAnnouncement>) {
         self.radius = self.measure(view);
-        self.stage = match self.stage {
-            Stage::Facility => self.as_facility(view),
-            Stage::Client | Stage::Candidate => self.as_client(view),
+        self.status = match self.status {
+            Status::Facility => self.as_facility(view),
+            Status::Client | Status::Candidate => self.as_client(view),
         };
     }
 
     fn announcement(&self) -> LocalAnnouncement {
-        let lot = self.lot().filter(|_| self.stage != Stage::Client);
+        let lot = self.lot().filter(|_| self.status != Status::Client);
         LocalAnnouncement::new(
-            self.stage == Stage::Facility,
+            self.status == Status::Facility,
             self.radius,
             self.weights.demand(),
             lot,
@@ -179,7 +181,7 @@ impl Node for LocalNode {
     fn corrupt(&mut self, seed: u64) {
         let pick = |field: u64, choices: u64| draw([seed, field]) % choices;
         self.radius = Level::new(self.radius.exponent() + pick(0, 9) as i32 - 4);
-        self.stage = [Stage::Client, Stage::Candidate, Stage::Facility][pick(1, 3) as usize];
+        self.status = [Status::Client, Status::Candidate, Status::Facility][pick(1, 3) as usize];
         // Few lots, so that ties occur, but a random state of its own.
         self.chance = draw([seed]) << u16::BITS | pick(2, 4);
     }

@@ -2,8 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use fl_core::NodeId;
-
+use super::Slot;
 use super::medium::{Looks, Medium};
 use crate::{Announcement, Audience, Space};
 
@@ -16,7 +15,7 @@ pub(super) struct Attention<S: Space> {
     /// The kinds of look in each node's last activation.
     kinds: Vec<Audience>,
     /// Who has asked for each node by name since it last changed.
-    watchers: Vec<Vec<NodeId>>,
+    watchers: Vec<Vec<Slot>>,
 }
 
 impl<S: Space> Attention<S> {
@@ -30,54 +29,54 @@ impl<S: Space> Attention<S> {
     }
 
     /// Adds a node that has looked at nothing.
-    pub fn add(&mut self, space: &S, seat: NodeId, place: S::Place) {
-        super::put(&mut self.radii, seat, [0.0; 2]);
-        super::put(&mut self.kinds, seat, Audience::default());
+    pub fn add(&mut self, space: &S, slot: Slot, place: S::Place) {
+        super::put(&mut self.radii, slot, [0.0; 2]);
+        super::put(&mut self.kinds, slot, Audience::default());
         self.watchers.resize_with(self.kinds.len(), Vec::new);
-        self.relocate(space, seat, place);
+        self.relocate(space, slot, place);
     }
 
-    pub fn remove(&mut self, space: &S, seat: NodeId) {
-        self.sets.iter_mut().for_each(|set| space.put(set, seat, None));
+    pub fn remove(&mut self, space: &S, slot: Slot) {
+        self.sets.iter_mut().for_each(|set| space.put(set, slot, None));
     }
 
-    pub fn record(&mut self, space: &S, seat: NodeId, place: S::Place, looks: Looks) {
+    pub fn record(&mut self, space: &S, slot: Slot, place: S::Place, looks: Looks) {
         let Looks { demands, beacons, clients, named } = looks;
-        self.kinds[seat.index()] =
+        self.kinds[slot.index()] =
             Audience { demands: demands.is_some(), beacons: beacons.is_some(), clients };
-        let [old_demands, old_beacons] = self.radii[seat.index()];
-        self.radii[seat.index()] = [demands.unwrap_or(old_demands), beacons.unwrap_or(old_beacons)];
-        self.relocate(space, seat, place);
+        let [old_demands, old_beacons] = self.radii[slot.index()];
+        self.radii[slot.index()] = [demands.unwrap_or(old_demands), beacons.unwrap_or(old_beacons)];
+        self.relocate(space, slot, place);
         for other in named {
             let watchers = &mut self.watchers[other.index()];
-            if !watchers.contains(&seat) {
-                watchers.push(seat);
+            if !watchers.contains(&slot) {
+                watchers.push(slot);
             }
         }
     }
 
-    pub fn relocate(&mut self, space: &S, seat: NodeId, place: S::Place) {
-        for (set, radius) in self.sets.iter_mut().zip(self.radii[seat.index()]) {
-            space.put(set, seat, Some((place, radius)));
+    pub fn relocate(&mut self, space: &S, slot: Slot, place: S::Place) {
+        for (set, radius) in self.sets.iter_mut().zip(self.radii[slot.index()]) {
+            space.put(set, slot, Some((place, radius)));
         }
     }
 
-    /// Takes the nodes that have asked for `seat` by name.
-    pub fn take_watchers(&mut self, seat: NodeId) -> impl Iterator<Item = NodeId> {
-        self.watchers[seat.index()].drain(..)
+    /// Takes the nodes that have asked for `slot` by name.
+    pub fn take_watchers(&mut self, slot: Slot) -> impl Iterator<Item = Slot> {
+        self.watchers[slot.index()].drain(..)
     }
 
     /// Calls `visit(node, is_concerned)` for the nodes whose looks of the kinds in `audience` take
-    /// in `seat`, whose reach is `reach`. A node that did not look last time is not concerned.
+    /// in `slot`, whose reach is `reach`. A node that did not look last time is not concerned.
     pub fn around<A: Announcement>(
         &self,
         medium: &Medium<A, S>,
-        (seat, reach): (NodeId, Option<f64>),
+        (slot, reach): (Slot, Option<f64>),
         audience: Audience,
-        mut visit: impl FnMut(NodeId, bool),
+        mut visit: impl FnMut(Slot, bool),
     ) {
-        let (space, place) = (&medium.space, medium.places[seat.index()]);
-        let kinds = |node: NodeId| self.kinds[node.index()];
+        let (space, place) = (&medium.space, medium.places[slot.index()]);
+        let kinds = |node: Slot| self.kinds[node.index()];
         if audience.demands {
             space.reaching(&self.sets[0], place, |node, _| visit(node, kinds(node).demands));
         }

@@ -3,6 +3,11 @@ use serde::{Deserialize, Serialize};
 use crate::LocalError;
 use crate::chance::draw;
 
+/// A run of losses is cut short at this chance, which bounds the announcements to be kept.
+const NEGLIGIBLE_CHANCE: f64 = 1e-9;
+/// At this share of lost messages, such a run already lasts 200 rounds.
+const MOST_LOSS: f64 = 0.9;
+
 /// When nodes act. In each, a round ends once every node has been active.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -36,8 +41,11 @@ pub struct Links {
 impl Links {
     /// Links that lose the share `loss` of all messages, from 0 to 0.9, and delay the others by up
     /// to `delay` rounds. The default does neither.
+    ///
+    /// # Errors
+    /// If `loss` is outside that range.
     pub fn new(loss: f64, delay: u8) -> Result<Self, LocalError> {
-        if (0.0..=0.9).contains(&loss) {
+        if (0.0..=MOST_LOSS).contains(&loss) {
             Ok(Self { loss, delay })
         } else {
             Err(LocalError::Loss(loss))
@@ -50,7 +58,8 @@ impl Links {
             return 0;
         }
         let chances = std::iter::successors(Some(self.loss), |chance| Some(chance * self.loss));
-        1 + u64::from(self.delay) + chances.take_while(|&chance| chance >= 1e-9).count() as u64
+        1 + u64::from(self.delay)
+            + chances.take_while(|&chance| chance >= NEGLIGIBLE_CHANCE).count() as u64
     }
 
     /// Whether the message with this number has arrived `age` ≥ 1 rounds after it was sent.

@@ -2,7 +2,7 @@
 
 use fl_core::{NodeId, Role, Weights};
 
-use super::{Resident, Simulator, put};
+use super::{Resident, Simulator, Slot, put};
 use crate::chance::draw;
 use crate::{Audience, LocalError, Matrix, Network, Node, Rule, Space};
 
@@ -10,6 +10,9 @@ use crate::{Audience, LocalError, Matrix, Network, Node, Rule, Space};
 impl<R: Rule, S: Space> Simulator<R, S> {
     /// Lets `nodes` arrive with the ids 0, 1, 2 and so on. Points arrive patch by patch, and by
     /// rising id within a patch of up to 64, which keeps the rounds of a large swarm in the cache.
+    ///
+    /// # Errors
+    /// If [`arrive`](Self::arrive) would refuse one of them. Then none arrives.
     pub fn populate(
         &mut self,
         nodes: impl IntoIterator<Item = (S::Place, Weights)>,
@@ -22,6 +25,9 @@ impl<R: Rule, S: Space> Simulator<R, S> {
     }
 
     /// Adds a node with any unused id. It starts as a client, and its neighbours notice it at once.
+    ///
+    /// # Errors
+    /// If the id is in use, or the place is not in the space.
     pub fn arrive(
         &mut self,
         id: NodeId,
@@ -29,62 +35,74 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         weights: Weights,
     ) -> Result<(), LocalError> {
         self.check_arrival(id, place)?;
-        let seat = self.vacant.pop().unwrap_or(NodeId(self.residents.len() as u32));
+        let slot = self.vacant.pop().unwrap_or(Slot(self.residents.len() as u32));
         let seed = self.fresh_seed();
-        let node = self.rule.start(seat, weights, seed);
+        let node = self.rule.start(slot.address(), weights, seed);
         self.range = self.range.max(node.view_radius());
         self.former_roles.entry(id).or_insert(Role::Absent);
-        self.seats.insert(id, seat);
-        self.medium.add(seat, place, node.announcement());
-        put(&mut self.residents, seat, Resident { id, weights, node, disturbed: self.epoch });
-        self.attention.add(&self.medium.space, seat, place);
-        self.agenda.add(seat);
-        self.count_message(seat);
-        self.stir(seat);
+        self.slots.insert(id, slot);
+        self.medium.add(slot, place, node.announcement());
+        put(&mut self.residents, slot, Resident { id, weights, node, disturbed: self.epoch });
+        self.attention.add(&self.medium.space, slot, place);
+        self.agenda.add(slot);
+        self.count_message(slot);
+        self.note_disturbance(slot);
         Ok(())
     }
 
     /// Puts a node somewhere else.
+    ///
+    /// # Errors
+    /// If the node is absent, or the place is not in the space.
     pub fn move_to(&mut self, node: NodeId, place: S::Place) -> Result<(), LocalError> {
-        let seat = self.seat(node)?;
+        let slot = self.slot(node)?;
         self.check_place(node, place)?;
-        if self.medium.places[seat.index()] != place {
-            self.stir(seat);
-            self.medium.relocate(seat, place);
-            self.attention.relocate(&self.medium.space, seat, place);
-            self.stir(seat);
+        if self.medium.places[slot.index()] != place {
+            self.note_disturbance(slot);
+            self.medium.relocate(slot, place);
+            self.attention.relocate(&self.medium.space, slot, place);
+            self.note_disturbance(slot);
         }
         Ok(())
     }
 
     /// Removes a node, which its neighbours notice at once.
+    ///
+    /// # Errors
+    /// If the node is absent.
     pub fn leave(&mut self, node: NodeId) -> Result<(), LocalError> {
-        let seat = self.stop(node)?;
-        self.vacate(seat);
+        let slot = self.stop(node)?;
+        self.vacate(slot);
         Ok(())
     }
 
     /// Stops a node. Its neighbours go by its last announcement until that
     /// [expires](crate::Conditions::expiry).
+    ///
+    /// # Errors
+    /// If the node is absent.
     pub fn crash(&mut self, node: NodeId) -> Result<(), LocalError> {
-        let seat = self.stop(node)?;
-        self.crashed.push_back((self.agenda.round + u64::from(self.conditions.expiry), seat));
+        let slot = self.stop(node)?;
+        self.crashed.push_back((self.agenda.round + u64::from(self.conditions.expiry), slot));
         Ok(())
     }
 
     /// Overwrites a node's state, its role included, with arbitrary values.
+    ///
+    /// # Errors
+    /// If the node is absent.
     pub fn corrupt(&mut self, node: NodeId) -> Result<(), LocalError> {
-        let (seat, role) = (self.seat(node)?, self.role(node));
+        let (slot, role) = (self.slot(node)?, self.role(node));
         self.former_roles.entry(node).or_insert(role);
         let seed = self.fresh_seed();
-        self.residents[seat.index()].node.corrupt(seed);
-        self.publish(seat);
-        self.stir(seat);
+        self.residents[slot.index()].node.corrupt(seed);
+        self.publish(slot);
+        self.note_disturbance(slot);
         Ok(())
     }
 
     fn check_arrival(&self, node: NodeId, place: S::Place) -> Result<(), LocalError> {
-        if self.seats.contains_key(&node) {
+        if self.slots.contains_key(&node) {
             return Err(LocalError::DuplicateNode(node));
         }
         self.check_place(node, place)
@@ -99,36 +117,36 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         draw([self.conditions.seed, self.draws])
     }
 
-    /// Ends a node's activations, and returns its seat.
-    fn stop(&mut self, node: NodeId) -> Result<NodeId, LocalError> {
-        let (seat, role) = (self.seat(node)?, self.role(node));
+    /// Ends a node's activations, and returns its slot.
+    fn stop(&mut self, node: NodeId) -> Result<Slot, LocalError> {
+        let (slot, role) = (self.slot(node)?, self.role(node));
         self.former_roles.entry(node).or_insert(role);
-        self.seats.remove(&node);
-        self.agenda.remove(seat);
-        self.attention.remove(&self.medium.space, seat);
-        Ok(seat)
+        self.slots.remove(&node);
+        self.agenda.remove(slot);
+        self.attention.remove(&self.medium.space, slot);
+        Ok(slot)
     }
 
     /// Takes a stopped node off the air.
-    pub(super) fn vacate(&mut self, seat: NodeId) {
-        self.stir(seat);
-        self.medium.remove(seat);
-        self.vacant.push(seat);
+    pub(super) fn vacate(&mut self, slot: Slot) {
+        self.note_disturbance(slot);
+        self.medium.remove(slot);
+        self.vacant.push(slot);
     }
 
     /// Notes a disturbance at a node's place, and wakes it and all who can see it there.
-    fn stir(&mut self, seat: NodeId) {
-        self.disturbances.push(self.medium.places[seat.index()]);
-        self.residents[seat.index()].disturbed = self.epoch;
-        self.agenda.wake(seat);
-        if self.agenda.awake < self.seats.len() {
-            let (reach, beacons) = self.medium.footprint(seat);
-            self.wake_around(seat, reach, Audience { demands: true, beacons, clients: true });
+    fn note_disturbance(&mut self, slot: Slot) {
+        self.disturbances.push(self.medium.places[slot.index()]);
+        self.residents[slot.index()].disturbed = self.epoch;
+        self.agenda.wake(slot);
+        if self.agenda.awake < self.slots.len() {
+            let (reach, beacons) = self.medium.footprint(slot);
+            self.wake_around(slot, reach, Audience { demands: true, beacons, clients: true });
         }
     }
 
     /// Notes a change of distances at two places, and wakes every node.
-    fn stir_link(&mut self, ends: [S::Place; 2]) {
+    fn note_link_change(&mut self, ends: [S::Place; 2]) {
         self.disturbances.extend(ends);
         self.agenda.wake_all(self.agenda.round);
     }
@@ -136,6 +154,9 @@ impl<R: Rule, S: Space> Simulator<R, S> {
 
 impl<R: Rule> Simulator<R, Matrix> {
     /// Changes a distance, as [`Matrix::set`] does. Every node then looks again.
+    ///
+    /// # Errors
+    /// As [`Matrix::set`].
     pub fn set_distance(
         &mut self,
         from: usize,
@@ -143,16 +164,19 @@ impl<R: Rule> Simulator<R, Matrix> {
         distance: f64,
     ) -> Result<(), LocalError> {
         self.medium.space.set(from, to, distance)?;
-        self.stir_link([from, to]);
+        self.note_link_change([from, to]);
         Ok(())
     }
 }
 
 impl<R: Rule> Simulator<R, Network> {
     /// Changes a latency, as [`Network::set_latency`] does. Every node then looks again.
+    ///
+    /// # Errors
+    /// As [`Network::set_latency`].
     pub fn set_latency(&mut self, from: usize, to: usize, latency: f64) -> Result<(), LocalError> {
         self.medium.space.set_latency(from, to, latency)?;
-        self.stir_link([from, to]);
+        self.note_link_change([from, to]);
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use fl_core::{NodeId, Role};
 use smallvec::SmallVec;
 
-use super::{Conditions, Links};
+use super::{Conditions, Links, Slot};
 use crate::{Announcement, Neighbour, Space, View};
 
 /// Keeps each announcement once. What a node has heard is worked out when it looks, so memory is
@@ -48,77 +48,77 @@ impl<A: Announcement, S: Space> Medium<A, S> {
         }
     }
 
-    /// Puts a node on the air, at a vacant seat or the next new one.
-    pub fn add(&mut self, seat: NodeId, place: S::Place, says: A) {
-        super::put(&mut self.places, seat, place);
-        super::put(&mut self.latest, seat, says);
-        super::put(&mut self.earlier, seat, VecDeque::new());
-        super::put(&mut self.is_on_air, seat, true);
-        self.file(seat);
+    /// Puts a node on the air, at a vacant slot or the next new one.
+    pub fn add(&mut self, slot: Slot, place: S::Place, says: A) {
+        super::put(&mut self.places, slot, place);
+        super::put(&mut self.latest, slot, says);
+        super::put(&mut self.earlier, slot, VecDeque::new());
+        super::put(&mut self.is_on_air, slot, true);
+        self.reindex(slot);
     }
 
-    pub fn remove(&mut self, seat: NodeId) {
-        self.is_on_air[seat.index()] = false;
-        self.earlier[seat.index()].clear();
-        self.file(seat);
+    pub fn remove(&mut self, slot: Slot) {
+        self.is_on_air[slot.index()] = false;
+        self.earlier[slot.index()].clear();
+        self.reindex(slot);
     }
 
-    pub fn relocate(&mut self, seat: NodeId, place: S::Place) {
-        self.places[seat.index()] = place;
-        self.file(seat);
+    pub fn relocate(&mut self, slot: Slot, place: S::Place) {
+        self.places[slot.index()] = place;
+        self.reindex(slot);
     }
 
     /// Replaces a node's announcement, and returns the one before.
-    pub fn publish(&mut self, seat: NodeId, says: A, round: u64) -> A {
-        let before = std::mem::replace(&mut self.latest[seat.index()], says);
+    pub fn publish(&mut self, slot: Slot, says: A, round: u64) -> A {
+        let before = std::mem::replace(&mut self.latest[slot.index()], says);
         if self.lag > 0 {
-            self.earlier[seat.index()].push_back((round, before));
+            self.earlier[slot.index()].push_back((round, before));
         }
         let filed_by = |says: &A| (says.reach(), says.is_beacon(), says.role());
         if filed_by(&says) != filed_by(&before) {
-            self.file(seat);
+            self.reindex(slot);
         }
         before
     }
 
     /// Drops what nobody can hold after `round`. Returns the last round in which the node's
     /// announcement changed, if some may not have heard of that yet.
-    pub fn age(&mut self, seat: NodeId, round: u64) -> Option<u64> {
-        let earlier = &mut self.earlier[seat.index()];
+    pub fn age(&mut self, slot: Slot, round: u64) -> Option<u64> {
+        let earlier = &mut self.earlier[slot.index()];
         let heard_by_all =
             earlier.partition_point(|(replaced, _)| replaced + self.lag <= round + 1);
         earlier.drain(..heard_by_all);
         let changed = earlier.back().map(|(replaced, _)| *replaced);
         if heard_by_all > 0 {
-            self.file(seat);
+            self.reindex(slot);
         }
         changed
     }
 
-    fn in_circulation(&self, seat: NodeId) -> impl Iterator<Item = &A> + Clone {
-        let earlier = self.earlier[seat.index()].iter().map(|(_, says)| says);
-        earlier.chain([&self.latest[seat.index()]])
+    fn in_circulation(&self, slot: Slot) -> impl Iterator<Item = &A> + Clone {
+        let earlier = self.earlier[slot.index()].iter().map(|(_, says)| says);
+        earlier.chain([&self.latest[slot.index()]])
     }
 
     /// The longest reach, and whether there is a beacon, among the announcements in circulation.
-    pub fn footprint(&self, seat: NodeId) -> (Option<f64>, bool) {
-        let mut all = self.in_circulation(seat);
+    pub fn footprint(&self, slot: Slot) -> (Option<f64>, bool) {
+        let mut all = self.in_circulation(slot);
         (all.clone().filter_map(A::reach).reduce(f64::max), all.any(A::is_beacon))
     }
 
-    fn file(&mut self, seat: NodeId) {
-        let (reach, is_beacon) = self.footprint(seat);
-        let place = self.is_on_air[seat.index()].then_some(self.places[seat.index()]);
-        self.space.put(&mut self.speakers, seat, place.map(|place| (place, reach.unwrap_or(0.0))));
+    fn reindex(&mut self, slot: Slot) {
+        let (reach, is_beacon) = self.footprint(slot);
+        let place = self.is_on_air[slot.index()].then_some(self.places[slot.index()]);
+        self.space.put(&mut self.speakers, slot, place.map(|place| (place, reach.unwrap_or(0.0))));
         let (entry, is_open) =
-            (place.map(|place| (place, 0.0)), self.in_circulation(seat).any(is_facility));
-        self.space.put(&mut self.beacons, seat, entry.filter(|_| is_beacon));
-        self.space.put(&mut self.facilities, seat, entry.filter(|_| is_open));
+            (place.map(|place| (place, 0.0)), self.in_circulation(slot).any(is_facility));
+        self.space.put(&mut self.beacons, slot, entry.filter(|_| is_beacon));
+        self.space.put(&mut self.facilities, slot, entry.filter(|_| is_open));
     }
 
     /// The latest announcement of `speaker` that `listener` has in `round`.
     #[inline]
-    fn heard(&self, speaker: NodeId, listener: NodeId, round: u64) -> &A {
+    fn heard(&self, speaker: Slot, listener: Slot, round: u64) -> &A {
         let latest = &self.latest[speaker.index()];
         if self.lag == 0 || self.earlier[speaker.index()].is_empty() {
             return latest;
@@ -142,14 +142,14 @@ pub(super) struct Looks {
     pub demands: Option<f64>,
     pub beacons: Option<f64>,
     pub clients: bool,
-    pub named: SmallVec<[NodeId; 4]>,
+    pub named: SmallVec<[Slot; 4]>,
 }
 
 /// One node's [`View`] of the medium. It shows nothing beyond the node's view radius, except the
 /// nodes that have it in their own reach.
 pub(super) struct Window<'a, A, S: Space> {
     pub medium: &'a Medium<A, S>,
-    pub seat: NodeId,
+    pub slot: Slot,
     pub view_radius: f64,
     pub round: u64,
     pub looks: Looks,
@@ -159,7 +159,7 @@ pub(super) struct Window<'a, A, S: Space> {
 
 impl<'a, A: Announcement, S: Space> Window<'a, A, S> {
     fn place(&self) -> S::Place {
-        self.medium.places[self.seat.index()]
+        self.medium.places[self.slot.index()]
     }
 
     /// Visits the members of a set of beacons that, as far as the node has heard, `belong` in it.
@@ -172,17 +172,17 @@ impl<'a, A: Announcement, S: Space> Window<'a, A, S> {
     ) {
         let radius = radius.min(self.view_radius);
         self.looks.beacons = Some(radius.max(self.looks.beacons.unwrap_or(0.0)));
-        self.medium.space.within(set, self.place(), radius, |id, distance| {
-            let beacon = self.hear(id, distance).filter(|other| belong(other.says));
+        self.medium.space.within(set, self.place(), radius, |other, distance| {
+            let beacon = self.hear(other, distance).filter(|heard| belong(heard.says));
             beacon.map_or(ControlFlow::Continue(()), &mut visit)
         });
     }
 
     #[inline(always)]
-    fn hear(&mut self, id: NodeId, distance: f64) -> Option<Neighbour<'a, A>> {
-        let says = self.medium.heard(id, self.seat, self.round);
-        self.is_behind |= !std::ptr::eq(says, &self.medium.latest[id.index()]);
-        (id != self.seat).then_some(Neighbour { id, distance, says })
+    fn hear(&mut self, other: Slot, distance: f64) -> Option<Neighbour<'a, A>> {
+        let says = self.medium.heard(other, self.slot, self.round);
+        self.is_behind |= !std::ptr::eq(says, &self.medium.latest[other.index()]);
+        (other != self.slot).then_some(Neighbour { id: other.address(), distance, says })
     }
 }
 
@@ -190,9 +190,9 @@ impl<A: Announcement, S: Space> View<A> for Window<'_, A, S> {
     fn demands(&mut self, radius: f64, mut visit: impl FnMut(f64, f64)) {
         let (medium, radius) = (self.medium, radius.min(self.view_radius));
         self.looks.demands = Some(radius.max(self.looks.demands.unwrap_or(0.0)));
-        medium.space.within(&medium.speakers, self.place(), radius, |id, distance| {
-            if let Some(other) = self.hear(id, distance) {
-                visit(distance, other.says.demand());
+        medium.space.within(&medium.speakers, self.place(), radius, |other, distance| {
+            if let Some(heard) = self.hear(other, distance) {
+                visit(distance, heard.says.demand());
             }
             ControlFlow::Continue(())
         });
@@ -209,9 +209,9 @@ impl<A: Announcement, S: Space> View<A> for Window<'_, A, S> {
     fn clients(&mut self, mut visit: impl FnMut(Neighbour<'_, A>)) {
         self.looks.clients = true;
         let medium = self.medium;
-        medium.space.reaching(&medium.speakers, self.place(), |id, distance| {
+        medium.space.reaching(&medium.speakers, self.place(), |other, distance| {
             if let Some(client) =
-                self.hear(id, distance).filter(|other| Some(distance) <= other.says.reach())
+                self.hear(other, distance).filter(|heard| Some(distance) <= heard.says.reach())
             {
                 visit(client);
             }
@@ -219,12 +219,13 @@ impl<A: Announcement, S: Space> View<A> for Window<'_, A, S> {
     }
 
     fn neighbour(&mut self, id: NodeId) -> Option<Neighbour<'_, A>> {
-        let is_on_air = *self.medium.is_on_air.get(id.index())?;
-        self.looks.named.push(id);
-        let distance = self.medium.space.distance(self.place(), self.medium.places[id.index()]);
-        let heard = self.hear(id, distance);
-        let is_audible = |other: &Neighbour<'_, A>| {
-            is_on_air && (distance <= self.view_radius || Some(distance) <= other.says.reach())
+        let other = Slot::at(id);
+        let is_on_air = *self.medium.is_on_air.get(other.index())?;
+        self.looks.named.push(other);
+        let distance = self.medium.space.distance(self.place(), self.medium.places[other.index()]);
+        let heard = self.hear(other, distance);
+        let is_audible = |heard: &Neighbour<'_, A>| {
+            is_on_air && (distance <= self.view_radius || Some(distance) <= heard.says.reach())
         };
         heard.filter(is_audible)
     }

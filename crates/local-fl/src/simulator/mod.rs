@@ -7,6 +7,7 @@ mod disturb;
 mod medium;
 mod report;
 mod rounds;
+mod slot;
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -18,6 +19,7 @@ use attention::Attention;
 pub use conditions::{Activation, Conditions, Links};
 use medium::Medium;
 pub use report::{Affected, Report};
+pub use slot::Slot;
 
 use crate::{Announcement, LocalError, Node, Rule, Space};
 
@@ -28,21 +30,21 @@ use crate::{Announcement, LocalError, Node, Rule, Space};
 /// results. Memory is linear in the nodes. A node is activated only if something that it last
 /// looked at has changed, so the work after a disturbance is local to it.
 ///
-/// Inside, a node goes by the number of its *seat*, which is reused after it has gone.
+/// Among themselves the nodes go by small numbers, which are reused, and not by the caller's ids.
 #[derive(Clone, Debug)]
 pub struct Simulator<R: Rule, S: Space> {
     rule: R,
     conditions: Conditions,
-    seats: FxHashMap<NodeId, NodeId>,
+    slots: FxHashMap<NodeId, Slot>,
     residents: Vec<Resident<R::Node>>,
-    vacant: Vec<NodeId>,
+    vacant: Vec<Slot>,
     medium: Medium<R::Announcement, S>,
     attention: Attention<S>,
     agenda: Agenda,
-    /// The seats of crashed nodes, each with the round before which it expires.
-    crashed: VecDeque<(u64, NodeId)>,
-    /// The seats whose latest announcement some may not have heard.
-    repeating: Vec<NodeId>,
+    /// The slots of crashed nodes, each with the round before which it expires.
+    crashed: VecDeque<(u64, Slot)>,
+    /// The slots whose latest announcement some may not have heard.
+    repeating: Vec<Slot>,
     /// The longest view radius so far, which is the range of a broadcast.
     range: f64,
     /// How many nodes this round's messages have been checked against.
@@ -55,8 +57,8 @@ pub struct Simulator<R: Rule, S: Space> {
     epoch: u64,
     /// The role, when changes were last taken, of each node whose role may have changed since.
     former_roles: BTreeMap<NodeId, Role>,
-    /// The role changes of this run, by seat.
-    flips: BTreeMap<NodeId, u32>,
+    /// The role changes of this run, by slot.
+    flips: BTreeMap<Slot, u32>,
     report: Report,
 }
 
@@ -75,7 +77,7 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         Self {
             rule,
             conditions,
-            seats: FxHashMap::default(),
+            slots: FxHashMap::default(),
             residents: Vec::new(),
             vacant: Vec::new(),
             medium: Medium::new(space, &conditions),
@@ -101,7 +103,7 @@ impl<R: Rule, S: Space> Simulator<R, S> {
 
     /// The nodes that are present, by rising id. Takes O(n log n).
     pub fn nodes(&self) -> Vec<NodeId> {
-        let mut nodes: Vec<_> = self.seats.keys().copied().collect();
+        let mut nodes: Vec<_> = self.slots.keys().copied().collect();
         nodes.sort_unstable();
         nodes
     }
@@ -118,17 +120,17 @@ impl<R: Rule, S: Space> Simulator<R, S> {
 
     /// What a node announces, if it is present.
     pub fn announcement(&self, node: NodeId) -> Option<R::Announcement> {
-        self.seats.get(&node).map(|seat| self.residents[seat.index()].node.announcement())
+        self.slots.get(&node).map(|slot| self.residents[slot.index()].node.announcement())
     }
 
     /// A node's opening cost and demand, if it is present.
     pub fn weights(&self, node: NodeId) -> Option<Weights> {
-        self.seats.get(&node).map(|seat| self.residents[seat.index()].weights)
+        self.slots.get(&node).map(|slot| self.residents[slot.index()].weights)
     }
 
     /// Where a node is, if it is present.
     pub fn place(&self, node: NodeId) -> Option<S::Place> {
-        self.seats.get(&node).map(|seat| self.medium.places[seat.index()])
+        self.slots.get(&node).map(|slot| self.medium.places[slot.index()])
     }
 
     /// Takes the nodes whose role differs from that at the last call, with their role now, by
@@ -139,14 +141,14 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         changed.map(|(node, _)| (node, self.role(node))).collect()
     }
 
-    fn seat(&self, node: NodeId) -> Result<NodeId, LocalError> {
-        self.seats.get(&node).copied().ok_or(LocalError::UnknownNode(node))
+    fn slot(&self, node: NodeId) -> Result<Slot, LocalError> {
+        self.slots.get(&node).copied().ok_or(LocalError::UnknownNode(node))
     }
 }
 
-/// Sets the entry of a seat that exists, or of the next new one.
-fn put<T>(list: &mut Vec<T>, seat: NodeId, value: T) {
-    match list.get_mut(seat.index()) {
+/// Sets the entry of a slot that exists, or of the next new one.
+fn put<T>(list: &mut Vec<T>, slot: Slot, value: T) {
+    match list.get_mut(slot.index()) {
         Some(entry) => *entry = value,
         None => list.push(value),
     }

@@ -16,6 +16,7 @@ pub use network::Network;
 pub use points::Points;
 
 use crate::LocalError;
+use crate::simulator::Slot;
 
 /// Places with symmetric distances between them: [`Points`], a [`Matrix`] or a [`Network`].
 pub trait Space: Search<Self::Place> + Clone + Debug {
@@ -34,11 +35,11 @@ pub trait Space: Search<Self::Place> + Clone + Debug {
 
 /// The simulator's side of a [`Space`]. It cannot be named outside the crate.
 pub trait Search<Place> {
-    /// Some nodes with small ids, each with a place and a reach.
+    /// Some nodes by their slots, each with a place and a reach.
     type Set: Clone + Debug + Default;
 
     /// Adds, updates or, with `None`, removes a member.
-    fn put(&self, set: &mut Self::Set, node: NodeId, entry: Option<(Place, f64)>);
+    fn put(&self, set: &mut Self::Set, node: Slot, entry: Option<(Place, f64)>);
 
     /// Visits the members at most `radius` from `centre`, until `visit` breaks.
     fn within(
@@ -46,11 +47,11 @@ pub trait Search<Place> {
         set: &Self::Set,
         centre: Place,
         radius: f64,
-        visit: impl FnMut(NodeId, f64) -> ControlFlow<()>,
+        visit: impl FnMut(Slot, f64) -> ControlFlow<()>,
     );
 
     /// Visits the members that have `centre` in reach.
-    fn reaching(&self, set: &Self::Set, centre: Place, visit: impl FnMut(NodeId, f64));
+    fn reaching(&self, set: &Self::Set, centre: Place, visit: impl FnMut(Slot, f64));
 
     /// Reorders nodes so that those near each other are near in the list, if the space can tell.
     fn arrange(&self, _nodes: &mut [(NodeId, Place)]) {}
@@ -64,13 +65,15 @@ pub trait Search<Place> {
     fn separation(&self, from: Place, to: Place) -> SmallVec<[f64; 3]>;
 }
 
+/// The model's name for a row or vertex. No space that fits in memory has too many for it.
+fn numbered(place: usize) -> NodeId {
+    NodeId(place as u32)
+}
+
 /// Checks a matrix entry or a latency.
 fn checked_length(from: usize, to: usize, length: f64) -> Result<f64, LocalError> {
-    if length >= 0.0 && (geom::in_range(length) || length == f64::INFINITY) {
-        Ok(length.abs())
-    } else {
-        Err(LocalError::Distance { from, to, length })
-    }
+    let checked = fl_core::space::checked_distance(numbered(from), numbered(to), length);
+    checked.or(Err(LocalError::Distance { from, to, length }))
 }
 
 /// The entry at `index`, after growing `list` to hold it.

@@ -1,13 +1,16 @@
 use std::ops::ControlFlow;
 
 use fl_core::NodeId;
-use geom::{Aabb, IndexHandle, NeighbourIndex, Point};
+use fl_core::space::halve;
+use geom::{IndexHandle, NeighbourIndex, Point};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Search, Space, grown};
+use crate::simulator::Slot;
 
-/// The most nodes that keep their own order when nodes are arranged by place.
+/// The most nodes that keep their own order when nodes are arranged by place. So few share the
+/// cache in any order.
 const PATCH: usize = 64;
 
 /// Euclidean space of `D` dimensions. A look typically takes O(log n) plus the nodes seen.
@@ -16,7 +19,7 @@ pub struct Points<const D: usize>;
 
 #[derive(Clone, Debug, Default)]
 pub struct PointSet<const D: usize> {
-    index: NeighbourIndex<NodeId, D>,
+    index: NeighbourIndex<Slot, D>,
     members: Vec<Option<(IndexHandle, Point<D>, f64)>>,
 }
 
@@ -36,7 +39,7 @@ impl<const D: usize> Space for Points<D> {
 impl<const D: usize> Search<Point<D>> for Points<D> {
     type Set = PointSet<D>;
 
-    fn put(&self, set: &mut PointSet<D>, node: NodeId, entry: Option<(Point<D>, f64)>) {
+    fn put(&self, set: &mut PointSet<D>, node: Slot, entry: Option<(Point<D>, f64)>) {
         let (index, member) = (&mut set.index, grown(&mut set.members, node.index()));
         let Some((point, reach)) = entry else {
             member.take().map(|(handle, ..)| index.remove(handle));
@@ -59,7 +62,7 @@ impl<const D: usize> Search<Point<D>> for Points<D> {
         set: &PointSet<D>,
         centre: Point<D>,
         radius: f64,
-        mut visit: impl FnMut(NodeId, f64) -> ControlFlow<()>,
+        mut visit: impl FnMut(Slot, f64) -> ControlFlow<()>,
     ) {
         let limit = radius.next_up();
         set.index.closer_than(&centre, limit, |node, distance| {
@@ -68,7 +71,7 @@ impl<const D: usize> Search<Point<D>> for Points<D> {
     }
 
     #[inline]
-    fn reaching(&self, set: &PointSet<D>, centre: Point<D>, visit: impl FnMut(NodeId, f64)) {
+    fn reaching(&self, set: &PointSet<D>, centre: Point<D>, visit: impl FnMut(Slot, f64)) {
         set.index.within_or_reached(&centre, 0.0, visit);
     }
 
@@ -76,12 +79,8 @@ impl<const D: usize> Search<Point<D>> for Points<D> {
         if nodes.len() <= PATCH {
             return nodes.sort_unstable_by_key(|(id, _)| *id);
         }
-        let (axis, middle) =
-            (Aabb::around(nodes.iter().map(|node| node.1)).longest_axis(), nodes.len() / 2);
-        nodes.select_nth_unstable_by(middle, |a, b| {
-            a.1[axis].total_cmp(&b.1[axis]).then(a.0.cmp(&b.0))
-        });
-        let (low, high) = nodes.split_at_mut(middle);
+        halve(nodes, |node| node.1, |node| node.0);
+        let (low, high) = nodes.split_at_mut(nodes.len() / 2);
         self.arrange(low);
         self.arrange(high);
     }

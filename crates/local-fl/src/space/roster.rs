@@ -1,22 +1,22 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use fl_core::NodeId;
 use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
 use super::{Search, grown};
+use crate::simulator::Slot;
 
 /// Nodes at numbered places, each with a reach. Updates take O(log n).
 #[derive(Clone, Debug, Default)]
 pub struct Roster {
     entries: Vec<Option<(usize, f64)>>,
-    by_place: Vec<SmallVec<[(NodeId, f64); 1]>>,
-    by_reach: BTreeSet<(OrderedFloat<f64>, NodeId)>,
+    by_place: Vec<SmallVec<[(Slot, f64); 1]>>,
+    by_reach: BTreeSet<(OrderedFloat<f64>, Slot)>,
 }
 
 impl Roster {
-    fn put(&mut self, node: NodeId, entry: Option<(usize, f64)>) {
+    fn put(&mut self, node: Slot, entry: Option<(usize, f64)>) {
         let old = std::mem::replace(grown(&mut self.entries, node.index()), entry);
         if old == entry {
             return;
@@ -32,9 +32,9 @@ impl Roster {
         }
     }
 
-    /// The members at `place` with their reaches, by rising id.
+    /// The members at `place` with their reaches, by rising slot.
     #[inline]
-    fn at(&self, place: usize) -> &[(NodeId, f64)] {
+    fn at(&self, place: usize) -> &[(Slot, f64)] {
         self.by_place.get(place).map_or(&[], |members| members)
     }
 
@@ -58,7 +58,7 @@ pub trait Numbered {
 impl<T: Numbered> Search<usize> for T {
     type Set = Roster;
 
-    fn put(&self, set: &mut Roster, node: NodeId, entry: Option<(usize, f64)>) {
+    fn put(&self, set: &mut Roster, node: Slot, entry: Option<(usize, f64)>) {
         set.put(node, entry);
     }
 
@@ -67,14 +67,14 @@ impl<T: Numbered> Search<usize> for T {
         set: &Roster,
         centre: usize,
         radius: f64,
-        mut visit: impl FnMut(NodeId, f64) -> ControlFlow<()>,
+        mut visit: impl FnMut(Slot, f64) -> ControlFlow<()>,
     ) {
         self.near(centre, radius.min(f64::MAX), |place, distance| {
             set.at(place).iter().try_for_each(|&(node, _)| visit(node, distance))
         });
     }
 
-    fn reaching(&self, set: &Roster, centre: usize, mut visit: impl FnMut(NodeId, f64)) {
+    fn reaching(&self, set: &Roster, centre: usize, mut visit: impl FnMut(Slot, f64)) {
         self.near(centre, set.longest_reach().min(f64::MAX), |place, distance| {
             let members = set.at(place).iter().filter(|member| distance <= member.1);
             members.for_each(|&(node, _)| visit(node, distance));

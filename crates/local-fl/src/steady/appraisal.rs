@@ -1,6 +1,6 @@
 //! What a site learns from the nodes that have it in reach.
 
-use fl_core::{Move, NodeId, SwitchCost};
+use fl_core::{Move, NodeId, Savings, SwitchCost};
 
 use super::bid::Bid;
 use super::{SteadyAnnouncement, SteadyNode};
@@ -9,14 +9,14 @@ use crate::{Neighbour, View};
 /// The share by which every term of a gain is rounded against the move, so that rounding errors
 /// cannot make a cycle of moves look profitable.
 const MARGIN: f64 = 1e-10;
+/// A loss is rounded up to 32 bits, so that another order of summation makes no news.
+const NOISY_BITS: u64 = (1 << 20) - 1;
 
 /// Sums over a site's possible clients, itself included.
 #[derive(Default)]
 pub(super) struct Appraisal {
-    /// For a client, what they would save if it opened. For a facility, what it saves them.
-    saving: f64,
-    /// How much of what they would lose if its server closed the site would make good.
-    relief: f64,
+    /// The own clients are those of the site's server. For a facility, `open` is what it saves them.
+    savings: Savings,
     /// Whether one of them does not back the site's own bid.
     pub lacks_pledges: bool,
     /// The highest bid that one of them is bound to, and who that is.
@@ -42,14 +42,12 @@ impl Appraisal {
     fn add_service(&mut self, site: &SteadyNode, client: &SteadyAnnouncement, distance: f64) {
         let service = client.service;
         if client.server == Some(site.id) && site.says.is_facility {
-            self.saving += service.close_loss();
-            return;
-        }
-        // A facility gets something here only from clients that have not yet heard of it.
-        let saving = service.open_saving(distance);
-        self.saving += saving;
-        if client.server == site.says.server {
-            self.relief += service.swap_saving(distance) + service.close_loss() - saving;
+            self.savings.open += service.close_loss();
+        } else if client.server == site.says.server {
+            self.savings.add_own(service, distance);
+        } else {
+            // A facility gets something here only from clients that have not yet heard of it.
+            self.savings.add_foreign(service, distance);
         }
     }
 
@@ -82,18 +80,17 @@ impl Appraisal {
 
     /// The net gain of opening the site.
     pub fn opening_gain(&self, price: SwitchCost, opening_cost: f64) -> f64 {
-        price.net_gain(self.saving * (1.0 - MARGIN), opening_cost * (1.0 + MARGIN), 0.0)
+        price.net_gain(self.savings.open * (1.0 - MARGIN), opening_cost * (1.0 + MARGIN), 0.0)
     }
 
     /// The net gain of closing the site.
     pub fn closing_gain(&self, price: SwitchCost, opening_cost: f64) -> f64 {
-        // Rounded up to 32 bits, so that another order of summation makes no news.
-        let loss = f64::from_bits((self.saving * (1.0 + MARGIN)).to_bits() | ((1 << 20) - 1));
+        let loss = f64::from_bits((self.savings.open * (1.0 + MARGIN)).to_bits() | NOISY_BITS);
         price.net_gain(-loss, 0.0, opening_cost * (1.0 - MARGIN))
     }
 
     /// What closing the site's server adds to the gain of opening the site.
     pub fn handover_bonus(&self, servers_closing_gain: f64) -> f64 {
-        servers_closing_gain + self.relief * (1.0 - MARGIN)
+        servers_closing_gain + self.savings.relief * (1.0 - MARGIN)
     }
 }

@@ -52,6 +52,9 @@ impl LocalSteady {
     /// Limits every node's view to `range`, as a radio does. The nodes still settle, each within
     /// `range` of a facility. The bound on the cost holds if `range` is at least 2.5 Mettu-Plaxton
     /// radii at every node.
+    ///
+    /// # Errors
+    /// If `range` is not above 0 and at most 1e100.
     pub fn with_range(self, range: f64) -> Result<Self, LocalError> {
         if range > 0.0 && geom::in_range(range) {
             Ok(Self { range: Some(range), ..self })

@@ -8,7 +8,7 @@ use super::appraisal::Appraisal;
 use super::bid::{Bid, Part, Stance};
 use super::{REACH, REACH_BAND, SteadyAnnouncement, SteadyNode};
 use crate::chance::draw;
-use crate::survey::{FIRST_LOOK, survey};
+use crate::radius::{FIRST_LOOK, find_radius};
 use crate::{Node, View};
 
 /// What the beacons in reach say, besides where the facilities are.
@@ -60,7 +60,7 @@ impl SteadyNode {
         let (lone, range) = (self.lone_radius(), self.rule.range());
         let guess =
             if self.horizon > 0.0 { self.horizon / REACH_BAND.start() } else { lone * FIRST_LOOK };
-        let radius = survey(view, self.demand(), (guess, lone.min(range)), |clients| {
+        let radius = find_radius(view, self.demand(), (guess, lone.min(range)), |clients| {
             fl_core::radius(self.weights.opening_cost(), clients).min(lone)
         });
         if !REACH_BAND.contains(&(self.horizon / radius)) {

@@ -1,6 +1,6 @@
 //! Inputs, and brute-force judges of a simulator's state.
 
-use fl_core::{Invariant, Level, NodeId, Role, Scenario, SwitchCost, Weights};
+use fl_core::{Invariant, Level, NodeId, Problem, Role, Scenario, SwitchCost, Weights};
 use geom::Point;
 use local_fl::{Activation, Conditions, Links, Points, Report, Rule, Simulator, Space};
 use proptest::prelude::*;
@@ -166,8 +166,16 @@ impl Snapshot {
         self.weights.iter().enumerate().map(share).sum()
     }
 
+    /// The cost, which the model's verifier must confirm wherever it is finite.
     pub fn cost(&self) -> f64 {
-        self.cost_of(|site| self.open[site])
+        let cost = self.cost_of(|site| self.open[site]);
+        if cost.is_finite() {
+            let problem = Problem::matrix(&self.weights, self.distances.concat()).unwrap();
+            let open = (0..).zip(&self.open).filter(|(_, open)| **open).map(|(it, _)| NodeId(it));
+            let verified = problem.verify(&problem.allocate(open.collect()).unwrap()).unwrap();
+            assert!((verified.total() - cost).abs() <= 1e-12 * cost);
+        }
+        cost
     }
 
     pub fn optimum(&self) -> f64 {

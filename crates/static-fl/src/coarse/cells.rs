@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use geom::{Aabb, Point};
+use fl_core::space::halve;
+use geom::Point;
 
 use crate::group::{Client, Group};
 use crate::space::{Places, Space};
@@ -53,7 +54,7 @@ impl Catchments {
             self.groups.push((members, cheapest.min(extent / CATCHMENT_BULK)));
             return;
         }
-        let (middle, axis) = halve(clients);
+        let (middle, axis) = (clients.len() / 2, halve(clients, |client| client.0, |_| ()));
         let wall = clients[middle].0[axis];
         let mut below = 0;
         for index in 0..sites.len() {
@@ -87,16 +88,8 @@ fn split(clients: &mut [Client], most: f64, emit: &mut impl FnMut(Group, &mut [C
     if group.bulk() <= most {
         return emit(group, clients);
     }
-    let (middle, _) = halve(clients);
-    let (low, high) = clients.split_at_mut(middle);
+    halve(clients, |client| client.0, |_| ());
+    let (low, high) = clients.split_at_mut(clients.len() / 2);
     split(low, most, emit);
     split(high, most, emit);
-}
-
-/// Puts the lower half along the longest axis first. Returns its length and the axis.
-fn halve(clients: &mut [Client]) -> (usize, usize) {
-    let axis = Aabb::around(clients.iter().map(|client| client.0)).longest_axis();
-    let middle = clients.len() / 2;
-    clients.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
-    (middle, axis)
 }

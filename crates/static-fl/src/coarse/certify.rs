@@ -19,9 +19,14 @@ use crate::group::{Group, Offer};
 use crate::prices::positive;
 use crate::space::{Places, Space};
 
+/// Checking a site is quick, so this many go by between two looks at the stop.
+const SITES_PER_POLL: usize = 64;
+/// Fewer are not worth handing to another thread.
+const SITES_PER_TASK: usize = 256;
+
 /// The price per unit of demand within one cell.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tariff {
+pub(super) struct CellPrice {
     pub at_centre: f64,
     /// No longer than 1.
     pub gradient: Vector<3>,
@@ -35,10 +40,10 @@ impl Offer {
     }
 
     /// From a `group` in the cell whose centre is `centre`.
-    fn tilted(site: &Point<3>, group: &Group, centre: &Point<3>, tariff: &Tariff) -> Self {
-        let price = tariff.at_centre + tariff.gradient.dot(&(group.centre - centre));
-        let away = (group.centre - site).try_normalize(0.0).unwrap_or(tariff.gradient);
-        let range = (away - tariff.gradient).norm() * group.radius;
+    fn tilted(site: &Point<3>, group: &Group, centre: &Point<3>, cell_price: &CellPrice) -> Self {
+        let price = cell_price.at_centre + cell_price.gradient.dot(&(group.centre - centre));
+        let away = (group.centre - site).try_normalize(0.0).unwrap_or(cell_price.gradient);
+        let range = (away - cell_price.gradient).norm() * group.radius;
         Self { range, ..Self::flat(site, group, price) }
     }
 }
@@ -61,26 +66,29 @@ impl Offers {
 }
 
 /// Cells with prices, in units of Euclidean distance.
-pub(super) struct Market<'a> {
+pub(super) struct PricedCells<'a> {
     cells: &'a Cells,
     floor: Floor,
-    tariffs: Vec<Tariff>,
+    cell_prices: Vec<CellPrice>,
     /// Finds a cell from every site that it could make an offer to.
     index: NeighbourIndex<u32, 3>,
 }
 
-impl<'a> Market<'a> {
-    /// Takes one tariff for each cell, in the problem's own units.
-    pub fn new(cells: &'a Cells, floor: Floor, mut tariffs: Vec<Tariff>) -> Self {
+impl<'a> PricedCells<'a> {
+    /// Takes one price for each cell, in the problem's own units.
+    pub fn new(cells: &'a Cells, floor: Floor, mut cell_prices: Vec<CellPrice>) -> Self {
         let mut index = NeighbourIndex::new();
         let handles = index.insert_all(cells.cells.iter().map(|(cell, _)| cell.centre).zip(0..));
-        for ((handle, (cell, _)), tariff) in handles.into_iter().zip(&cells.cells).zip(&mut tariffs)
+        for ((handle, (cell, _)), cell_price) in
+            handles.into_iter().zip(&cells.cells).zip(&mut cell_prices)
         {
-            tariff.at_centre = (tariff.at_centre + floor.dip) / floor.slope;
-            index
-                .set_reach(handle, tariff.at_centre + cell.radius * (1.0 + tariff.gradient.norm()));
+            cell_price.at_centre = (cell_price.at_centre + floor.dip) / floor.slope;
+            index.set_reach(
+                handle,
+                cell_price.at_centre + cell.radius * (1.0 + cell_price.gradient.norm()),
+            );
         }
-        Self { cells, floor, tariffs, index }
+        Self { cells, floor, cell_prices, index }
     }
 
     /// The most that a site is offered, in the problem's own units.
@@ -99,14 +107,15 @@ impl<'a> Market<'a> {
         offers.clear();
         for &number in cells.iter() {
             let (cell, grains) = &self.cells.cells[number as usize];
-            let tariff = &self.tariffs[number as usize];
+            let cell_price = &self.cell_prices[number as usize];
             let groups = if finely { &self.cells.grains[grains.clone()] } else { from_ref(cell) };
-            if tariff.gradient.norm_squared() == 0.0 {
-                offers
-                    .extend(groups.iter().map(|group| Offer::flat(site, group, tariff.at_centre)));
+            if cell_price.gradient.norm_squared() == 0.0 {
+                offers.extend(
+                    groups.iter().map(|group| Offer::flat(site, group, cell_price.at_centre)),
+                );
             } else {
                 offers.extend(
-                    groups.iter().map(|group| Offer::tilted(site, group, &cell.centre, tariff)),
+                    groups.iter().map(|group| Offer::tilted(site, group, &cell.centre, cell_price)),
                 );
             }
         }
@@ -134,7 +143,7 @@ impl<'a> Market<'a> {
         stop: Stop,
     ) -> Option<(f64, Vec<f64>)> {
         // Numbers that are not negative are in the same order as their bits.
-        let cell_cuts: Vec<_> = self.tariffs.iter().map(|_| AtomicU64::new(0)).collect();
+        let cell_cuts: Vec<_> = self.cell_prices.iter().map(|_| AtomicU64::new(0)).collect();
         let check = |found: &mut Offers, site: usize| {
             let exempt = || open.binary_search(&(site as u32)).is_ok();
             let cut = self.cut_for(&places.sites[site], space.opening_costs[site], found);
@@ -143,16 +152,16 @@ impl<'a> Market<'a> {
                     cell_cuts[cell as usize].fetch_max(cut.to_bits(), Relaxed);
                 }
             });
-            (!site.is_multiple_of(64) || !stop()).then_some(cut.unwrap_or(0.0))
+            (!site.is_multiple_of(SITES_PER_POLL) || !stop()).then_some(cut.unwrap_or(0.0))
         };
-        let sites = (0..places.sites.len()).into_par_iter().with_min_len(256);
+        let sites = (0..places.sites.len()).into_par_iter().with_min_len(SITES_PER_TASK);
         let site_cuts = sites.map_init(Offers::default, check).collect::<Option<_>>()?;
         let mut bound = 0.0;
-        for ((tariff, cut), (cell, _)) in
-            self.tariffs.iter_mut().zip(cell_cuts).zip(&self.cells.cells)
+        for ((cell_price, cut), (cell, _)) in
+            self.cell_prices.iter_mut().zip(cell_cuts).zip(&self.cells.cells)
         {
-            tariff.at_centre -= f64::from_bits(cut.into_inner());
-            bound += cell.demand * (self.floor.slope * tariff.at_centre - self.floor.dip);
+            cell_price.at_centre -= f64::from_bits(cut.into_inner());
+            bound += cell.demand * (self.floor.slope * cell_price.at_centre - self.floor.dip);
         }
         let mut found = Offers::default();
         for &site in open {
@@ -178,29 +187,31 @@ mod tests {
             let points = crowd.points.iter().map(|&point| Point::from(point));
             let mut clients: Vec<Client> = points.zip(crowd.demands).collect();
             clients.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
-            let (mut cells, mut tariffs) = (Cells::default(), Vec::new());
+            let (mut cells, mut cell_prices) = (Cells::default(), Vec::new());
             for (number, members) in clients.chunks(8).enumerate() {
                 let cell = Group::of(members);
                 cells.cells.push((cell, 2 * number..2 * number + 2));
                 cells.grains.extend(members.chunks(4).map(Group::of));
                 let tilt = Vector::from([(); 3].map(|()| random.random_range(-0.57..0.57)));
                 let at_centre = cell.radius.max(crowd.length) * random.random_range(0.0..2.0);
-                tariffs.push(Tariff { at_centre, gradient: tilt * (seed % 2) as f64 });
+                cell_prices.push(CellPrice { at_centre, gradient: tilt * (seed % 2) as f64 });
             }
-            let market = Market::new(&cells, Floor { slope: 1.0, dip: 0.0 }, tariffs.clone());
+            let priced =
+                PricedCells::new(&cells, Floor { slope: 1.0, dip: 0.0 }, cell_prices.clone());
             let one_by_one = |site: &Point<3>, cut: f64| -> f64 {
                 let offer = |(client, (at, demand)): (usize, &Client)| {
-                    let (tariff, (cell, _)) = (tariffs[client / 8], &cells.cells[client / 8]);
-                    let price = tariff.at_centre + tariff.gradient.dot(&(at - cell.centre));
+                    let (cell_price, (cell, _)) =
+                        (cell_prices[client / 8], &cells.cells[client / 8]);
+                    let price = cell_price.at_centre + cell_price.gradient.dot(&(at - cell.centre));
                     demand * positive(price - cut - geom::distance(at, site))
                 };
                 clients.iter().enumerate().map(offer).sum()
             };
             for (site, _) in &clients {
                 let (truth, found) = (one_by_one(site, 0.0), &mut Offers::default());
-                assert!(market.offered(site, found) >= truth * (1.0 - 1e-6), "seed {seed}");
+                assert!(priced.offered(site, found) >= truth * (1.0 - 1e-6), "seed {seed}");
                 let opening_cost = truth * random.random_range(0.1..1.0);
-                let cut = market.cut_for(site, opening_cost, found).unwrap_or(0.0);
+                let cut = priced.cut_for(site, opening_cost, found).unwrap_or(0.0);
                 assert!(one_by_one(site, cut) <= opening_cost * (1.0 + 1e-6), "seed {seed}");
             }
         }

@@ -8,20 +8,32 @@ mod cells;
 mod certify;
 mod floor;
 mod recentre;
+mod sketch;
 
-use geom::{Aabb, Point, Vector};
+use geom::Aabb;
 
 use self::cells::{Catchments, Cells};
-use self::certify::{Market, Tariff};
+use self::certify::{CellPrice, PricedCells};
 use self::floor::Floor;
+use self::sketch::{Sketch, cell_prices};
 use crate::search::{Outcome, Search};
-use crate::space::{Cloud, Distances, Places, Space};
-use crate::{Options, Problem, SiteRule, Stop, greedy};
+use crate::space::{Places, Space};
+use crate::{Options, Stop, greedy};
 
 /// With fewer sites than this in the average client's catchment, a sketch saves nothing.
 const CROWDED: usize = 80;
+/// The same for the roughest sketch, which is smaller.
+const ROUGHLY_CROWDED: usize = CROWDED / 3;
 /// No finer sketch follows one whose table has more links than this.
 const MOST_LINKS: usize = 12_000_000;
+/// A sketch seldom reaches a smaller gap than this.
+const FINE_GAP: f64 = 0.004;
+/// For such a gap, a table of this many pairs is quick enough to be preferred.
+const AFFORDABLE_PAIRS: usize = 600_000;
+/// The share of the target gap that the search of a sketch may use. Sketching takes the rest.
+const SEARCH_SHARE: f64 = 0.4;
+/// A smaller gap in that search is lost in the sketch's own error.
+const LEAST_SEARCH_GAP: f64 = 0.002;
 
 /// The gap that the roughest sketch is good for.
 pub(crate) const ROUGH_GAP: f64 = 0.02;
@@ -50,8 +62,8 @@ pub(crate) fn search(space: &Space, options: &Options, stop: Stop) -> Option<Out
     let places = space.places().filter(|_| space.sites.len() > CROWDED && !stop())?;
     let mut catchments = Catchments::new(space, places);
     let rough = options.target_gap >= ROUGH_GAP;
-    let crowded = if rough { CROWDED / 3 } else { CROWDED };
-    let affordable = if options.target_gap < 0.004 { 600_000 } else { 0 };
+    let crowded = if rough { ROUGHLY_CROWDED } else { CROWDED };
+    let affordable = if options.target_gap < FINE_GAP { AFFORDABLE_PAIRS } else { 0 };
     if catchments.pairs <= affordable.max(crowded * space.clients.len()) {
         return None;
     }
@@ -84,10 +96,12 @@ impl Sketcher<'_> {
     fn run(&mut self, cells: &Cells, spacing: f64) -> Option<usize> {
         let Self { space, places, stop, .. } = *self;
         let sites = self.thin(cells, spacing)?;
-        let problem = sketch(space, places, &sites, cells);
-        let small = Space::new(&problem);
-        let options =
-            Options { target_gap: (0.4 * self.options.target_gap).max(0.002), ..*self.options };
+        let sketch = Sketch::new(space, places, &sites, cells);
+        let small = sketch.space();
+        let options = Options {
+            target_gap: (SEARCH_SHARE * self.options.target_gap).max(LEAST_SEARCH_GAP),
+            ..*self.options
+        };
         let (found, prices, links) = match Search::new(&small, stop) {
             Ok(mut search) => {
                 search.run(&options);
@@ -104,7 +118,7 @@ impl Sketcher<'_> {
         recentre::recentre(space, places, &mut moved, stop);
         self.best.merge(Outcome { cost: space.cost(&moved), open: moved, bound: 0.0 });
         if self.options.bound && !stop() {
-            self.certify(cells, tariffs(&small, &found, &prices, cells), &open);
+            self.certify(cells, cell_prices(&small, &found, &prices, cells), &open);
         }
         Some(links)
     }
@@ -116,8 +130,8 @@ impl Sketcher<'_> {
             return None;
         }
         let everywhere: Vec<u32> = (0..self.space.sites.len() as u32).collect();
-        let problem = sketch(self.space, self.places, &everywhere, cells);
-        let all = Space::new(&problem);
+        let sketch = Sketch::new(self.space, self.places, &everywhere, cells);
+        let all = sketch.space();
         let radii = greedy::radii(&all, self.stop)?;
         let mut sites: Vec<_> =
             all.nodes(&greedy::spaced_sites(&all, &radii, spacing)).iter().map(|id| id.0).collect();
@@ -136,56 +150,16 @@ impl Sketcher<'_> {
         Some(sites)
     }
 
-    fn certify(&mut self, cells: &Cells, tariffs: Vec<Tariff>, open: &[u32]) {
+    fn certify(&mut self, cells: &Cells, cell_prices: Vec<CellPrice>, open: &[u32]) {
         let Self { space, places, stop, .. } = *self;
         let extent = Aabb::around(places.sites.iter().chain(&places.clients).copied());
         let typical = self.best.cost / space.demands.iter().sum::<f64>();
-        let floor = Floor::under(places.ruler, geom::distance(&extent.min, &extent.max), typical);
-        let market = floor.slope.is_normal().then(|| Market::new(cells, floor, tariffs));
-        if let Some((bound, cuts)) = market.and_then(|it| it.certify(space, places, open, stop)) {
+        let floor = Floor::under(places.rule, geom::distance(&extent.min, &extent.max), typical);
+        let priced = floor.slope.is_normal().then(|| PricedCells::new(cells, floor, cell_prices));
+        if let Some((bound, cuts)) = priced.and_then(|it| it.certify(space, places, open, stop)) {
             self.best.bound = self.best.bound.max(bound);
             self.overpaid = (0..cuts.len() as u32).filter(|&at| cuts[at as usize] > 0.0).collect();
             self.overpaid.sort_by(|&a, &b| cuts[b as usize].total_cmp(&cuts[a as usize]));
         }
     }
-}
-
-/// The problem whose nodes are `sites`, then one client for each cell.
-fn sketch(space: &Space, places: &Places, sites: &[u32], cells: &Cells) -> Problem {
-    let sites = sites.iter().map(|&site| {
-        let (site, node) = (site as usize, space.sites[site as usize]);
-        (places.sites[site], (space.opening_costs[site], (space.problem.rules[node.index()], 0.0)))
-    });
-    let cells =
-        cells.cells.iter().map(|(cell, _)| (cell.centre, (0.0, (SiteRule::Barred, cell.demand))));
-    let (points, (opening_costs, (rules, demands))): (Vec<Point<3>>, _) =
-        sites.chain(cells).collect();
-    let cloud = Cloud { points: points.into(), ruler: places.ruler.clone() };
-    Problem { opening_costs, rules, demands, distances: Distances::Points(cloud) }
-}
-
-/// Spreads the prices of a sketch's clients over their cells. Around a facility that costs next to
-/// nothing, a price is just the distance to it, and must rise across the cell as that does.
-fn tariffs(sketch: &Space, open: &[u32], prices: &[f64], cells: &Cells) -> Vec<Tariff> {
-    let Distances::Points(cloud) = &sketch.problem.distances else { return Vec::new() };
-    let first_cell = cloud.points.len() - cells.cells.len();
-    let assignment = cloud.assign(&sketch.nodes(open), &sketch.clients);
-    let mut service = vec![0.0; first_cell];
-    for (served, demand) in assignment.iter().flatten().zip(&sketch.demands) {
-        service[served.facility.index()] += demand * served.distance;
-    }
-    let mut tariffs = vec![Tariff::default(); cells.cells.len()];
-    for (client, (price, served)) in prices.iter().zip(assignment).enumerate() {
-        let number = sketch.clients[client].index() - first_cell;
-        let (cell, at_centre) = (&cells.cells[number].0, price / sketch.demands[client]);
-        let gradient = served.and_then(|served| {
-            let away = (cell.centre - cloud.points[served.facility.index()]).try_normalize(0.0)?;
-            let facility = served.facility.index();
-            let steepness =
-                1.0 - sketch.problem.opening_costs[facility] / (0.2 * service[facility]);
-            (steepness > 0.0).then(|| away * steepness)
-        });
-        tariffs[number] = Tariff { at_centre, gradient: gradient.unwrap_or_else(Vector::zeros) };
-    }
-    tariffs
 }

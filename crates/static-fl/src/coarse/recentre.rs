@@ -6,16 +6,19 @@ use rayon::prelude::*;
 use crate::space::{Places, Space};
 use crate::{SiteRule, Stop};
 
+/// A sketch's facilities are near their goal, so later rounds gain next to nothing.
 const ROUNDS: usize = 6;
 /// How many sites around a median are tried.
 const CANDIDATES: usize = 12;
+/// Steps towards a median, which need only come near enough for the best site to be a candidate.
+const MEDIAN_STEPS: usize = 4;
 
 /// Assigns the clients and moves the facilities in turns. Each round takes O(n log n), and none
 /// raises the cost. `open` stays in rising order.
 pub(super) fn recentre(space: &Space, places: &Places, open: &mut Vec<u32>, stop: Stop) {
     for _ in (0..ROUNDS).take_while(|_| !stop()) {
         let index =
-            places.ruler.index(open.iter().map(|&site| places.sites[site as usize]).zip(0..));
+            places.rule.index(open.iter().map(|&site| places.sites[site as usize]).zip(0..));
         let nearest = |client| index.nearest(client).map_or(0, |(facility, _)| facility);
         let nearest: Vec<usize> = places.clients.par_iter().map(nearest).collect();
         let mut served = vec![Vec::new(); open.len()];
@@ -40,10 +43,11 @@ fn best_site(space: &Space, places: &Places, site: u32, clients: &[(Point<3>, f6
     let cost = |site: u32| {
         let at = &places.sites[site as usize];
         let service =
-            clients.iter().map(|(client, demand)| demand * places.ruler.distance(client, at));
+            clients.iter().map(|(client, demand)| demand * places.rule.distance(client, at));
         space.opening_costs[site as usize] + service.sum::<f64>()
     };
-    let median = (0..4).fold(places.sites[site as usize], |at, _| towards_median(at, clients));
+    let median =
+        (0..MEDIAN_STEPS).fold(places.sites[site as usize], |at, _| towards_median(at, clients));
     let nearby = places.site_index().nearest_few(&median, CANDIDATES);
     let tried = nearby.into_iter().map(|(site, _)| (site, cost(site)));
     tried.fold((site, cost(site)), |best, new| if new.1 < best.1 { new } else { best }).0

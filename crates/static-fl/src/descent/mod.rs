@@ -3,6 +3,7 @@
 //! A table has caps, a sketch has cells, and a stop can come at any moment, so no search can promise
 //! that. This needs no table, and typically takes a few passes of O(n log n).
 
+mod bisection;
 mod opening;
 mod patches;
 
@@ -50,11 +51,11 @@ fn close_gainful(
     is_open: &mut [bool],
 ) -> Vec<f64> {
     let distance = |served: Option<Assignment>| served.map_or(f64::INFINITY, |it| it.distance);
-    let distances = &space.problem.distances;
+    let distances = space.problem.distances;
     let mut open = members(is_open);
     let mut served = distances.nearest_two(&space.nodes(&open), clients);
     loop {
-        let mut losses = vec![0.0; space.problem.sites()];
+        let mut losses = vec![0.0; space.problem.rules.len()];
         // Each facility with those that its clients fall back on.
         let mut fallbacks = FxHashSet::default();
         let paying = || served.iter().zip(demands).filter(|&(_, &demand)| demand > 0.0);

@@ -6,16 +6,18 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use fl_core::{NodeId, Service};
+use fl_core::space::{Matrix, halve};
+use fl_core::{NodeId, Savings, Service};
 use geom::Aabb;
 use ordered_float::OrderedFloat;
 use priority_queue::PriorityQueue;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
+use super::bisection::bisection_order;
 use super::patches::Patch;
 use crate::exact::TOLERANCE;
-use crate::space::{Lookup, Matrix, Places, Space};
+use crate::space::{Lookup, Places, Space};
 
 /// A client, and its distance from a site.
 type Attracted = (u32, f64);
@@ -45,10 +47,12 @@ impl<'a> Opening<'a> {
         let (clients, demands, sites) = match &space.lookup {
             Lookup::Network(network, site_of, _) => (
                 (0..site_of.len() as u32).map(NodeId).collect(),
-                &space.problem.demands,
-                network.bisection_order().iter().filter_map(|node| site_of[node.index()]).collect(),
+                space.problem.demands,
+                bisection_order(network).iter().filter_map(|node| site_of[node.index()]).collect(),
             ),
-            _ => (space.clients.clone(), &space.demands, (0..space.sites.len() as u32).collect()),
+            _ => {
+                (space.clients.clone(), &space.demands[..], (0..space.sites.len() as u32).collect())
+            }
         };
         let patches = space.places().map_or_else(Vec::new, |places| Patch::all(space, places));
         let (nearest, worse_off, opened) = (vec![-1.0; demands.len()], Vec::new(), Vec::new());
@@ -82,8 +86,9 @@ impl<'a> Opening<'a> {
     fn open_greedily(&mut self, matrix: &Matrix) {
         let mut gains: Vec<_> = self.space.opening_costs.iter().map(|cost| -cost).collect();
         for (client, &node) in (0..).zip(&self.clients) {
+            let Some(service) = self.service(client) else { continue };
             for (gain, &site) in gains.iter_mut().zip(&self.space.sites) {
-                *gain += self.saving((client, matrix.get(node, site)));
+                *gain += service.open_saving(matrix.get(node, site));
             }
         }
         let key = |site: u32, gain| (OrderedFloat(gain), Reverse(site));
@@ -144,7 +149,7 @@ impl<'a> Opening<'a> {
             let bounds = bounds(places, sites);
             concerned.reserve(patches.len());
             for &patch in patches {
-                let saving = self.patches[patch as usize].most_saving(&bounds, places.ruler);
+                let saving = self.patches[patch as usize].most_saving(&bounds, places.rule);
                 if saving > 0.0 {
                     (most, is_news) = (most + saving, is_news | self.worse_off[patch as usize]);
                     concerned.push(patch);
@@ -181,15 +186,16 @@ impl<'a> Opening<'a> {
         saving > self.space.opening_costs[site as usize] * (1.0 + TOLERANCE)
     }
 
+    /// How a client is served, if it has demand.
     #[inline]
-    fn saving(&self, (client, distance): Attracted) -> f64 {
+    fn service(&self, client: u32) -> Option<Service> {
         let (demand, nearest) = (self.demands[client as usize], self.nearest[client as usize]);
-        let service = Service { demand, nearest, second: f64::INFINITY };
-        if demand > 0.0 { service.open_saving(distance) } else { 0.0 }
+        (demand > 0.0).then_some(Service { demand, nearest, second: f64::INFINITY })
     }
 
     fn total_saving(&self, attracted: &[Attracted]) -> f64 {
-        attracted.iter().map(|&client| self.saving(client)).sum()
+        let clients = attracted.iter().filter_map(|&(it, apart)| Some((self.service(it)?, apart)));
+        Savings::of([], clients).open
     }
 
     /// The clients that are nearer to one of `sites` than to their facility. Only a network takes
@@ -209,7 +215,8 @@ impl<'a> Opening<'a> {
                 (0..).zip(column).filter(is_nearer).collect()
             }
             Lookup::Network(network, ..) => {
-                network.attracted(sites.iter().map(node), |node| self.nearest[node])
+                let won = network.attracted(sites.iter().map(node), |it| self.nearest[it.index()]);
+                won.into_iter().map(|(node, distance)| (node.0, distance)).collect()
             }
         }
     }
@@ -222,9 +229,8 @@ fn bounds(places: &Places, sites: &[u32]) -> Aabb<3> {
 /// Puts the lower half along the longest axis first, and then the upper half's most central site.
 fn arrange(places: &Places, sites: &mut [u32]) {
     let at = |site: u32| &places.sites[site as usize];
-    let (bounds, middle) = (bounds(places, sites), sites.len() / 2);
-    let (axis, centre) = (bounds.longest_axis(), bounds.centre());
-    sites.select_nth_unstable_by(middle, |&a, &b| at(a)[axis].total_cmp(&at(b)[axis]));
+    let (centre, middle) = (bounds(places, sites).centre(), sites.len() / 2);
+    halve(sites, |&site| *at(site), |_| ());
     let off_centre = |&index: &usize| (at(sites[index]) - centre).norm_squared().to_bits();
     let central = (middle..sites.len()).min_by_key(off_centre).unwrap_or(middle);
     sites.swap(middle, central);

@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
+use fl_core::space::DistanceRule;
 use geom::{Aabb, Euclidean};
 
 use crate::group::{Group, Offer};
-use crate::space::{Places, Ruler, Space};
+use crate::space::{Places, Space};
 
 /// The most bulk of a patch, in typical opening costs. It gives about 100 patches a facility, which
 /// overstate a saving by a few percent.
@@ -27,8 +28,7 @@ impl Patch {
         let mut costs = space.opening_costs.clone();
         let typical = *costs.select_nth_unstable_by(space.sites.len() / 2, f64::total_cmp).1;
         let clients: Vec<_> = places.clients.iter().copied().zip(space.demands.clone()).collect();
-        let longest =
-            if matches!(places.ruler, Ruler::Euclidean) { clients.len().isqrt() } else { 1 };
+        let longest = if places.rule.is_euclidean() { clients.len().isqrt() } else { 1 };
         let (mut patches, mut runs) = (Vec::new(), Vec::from_iter(Some(0..clients.len())));
         while let Some(members) = runs.pop() {
             let group = (members.len() <= longest).then(|| Group::of(&clients[members.clone()]));
@@ -52,11 +52,11 @@ impl Patch {
 
     /// The most that a site within `bounds` saves the members.
     #[inline]
-    pub fn most_saving(&self, bounds: &Aabb<3>, ruler: &Ruler) -> f64 {
+    pub fn most_saving(&self, bounds: &Aabb<3>, rule: &DistanceRule) -> f64 {
         let (Group { centre, demand, radius }, (nearest, deviation)) = (self.group, self.nearest);
         let apart = bounds.distance(&centre, &Euclidean);
         // Under any rule, a client in the box may be at no distance from its own site.
-        let apart = if apart > 0.0 { ruler.apply(apart) } else { 0.0 };
+        let apart = if apart > 0.0 { rule.apply(apart) } else { 0.0 };
         Offer { demand, mean: nearest - apart, range: deviation + radius }.value()
     }
 }

@@ -5,6 +5,13 @@ use rayon::prelude::*;
 use super::steps::Window;
 use crate::table::{Row, Table};
 
+/// With fewer clients, a sweep is over before threads would pay.
+const FEWEST_CLIENTS: usize = 4096;
+/// Blocks of about this many clients leave few on their borders.
+const CLIENTS_PER_BLOCK: usize = 32_768;
+/// More would lengthen the border, which one thread sweeps. No result may depend on the threads.
+const MOST_BLOCKS: usize = 16;
+
 /// Runs of sites with the clients that list no others, which can be swept at the same time.
 pub(super) struct Blocks {
     length: usize,
@@ -15,10 +22,10 @@ pub(super) struct Blocks {
 impl Blocks {
     pub fn new(table: &Table) -> Self {
         let (sites, clients) = (table.opening_costs.len(), table.rows.len());
-        if clients < 4096 || sites == 0 {
+        if clients < FEWEST_CLIENTS || sites == 0 {
             return Self { length: 1, inner: Vec::new(), border: (0..clients as u32).collect() };
         }
-        let count = (clients / 32_768).clamp(2, 16).next_power_of_two();
+        let count = (clients / CLIENTS_PER_BLOCK).clamp(2, MOST_BLOCKS).next_power_of_two();
         let length = sites.div_ceil(count);
         let block_of = |row: &Row| {
             let block = row.links.first()?.to as usize / length;

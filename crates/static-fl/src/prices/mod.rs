@@ -9,9 +9,17 @@ mod steps;
 
 use self::blocks::Blocks;
 pub(crate) use self::steps::positive;
-use self::steps::{Gauge, balance, polish};
+use self::steps::{Multiplier, balance, polish};
 use crate::Stop;
 use crate::table::{Part, Table};
+
+/// An opening cost counts as at least this share of the mean price, or rounding errors in the
+/// offers would swamp it.
+const LEAST_COST: f64 = 1e-9;
+/// A stiffness over this is still finite.
+const LEAST_DIVISOR: f64 = 1e-290;
+/// This margin covers rounding, should a bound's two sums be far larger than their difference.
+const ROUNDING: f64 = 1e-12;
 
 /// An approximate solution of the linear relaxation and of its dual.
 #[derive(Clone, Debug)]
@@ -58,19 +66,19 @@ impl Prices {
     pub fn ascend(&mut self, table: &Table, sweeps: usize, stiffness: f64, stop: Stop) {
         let blocks = Blocks::new(table);
         let slacks = slacks(table, &self.of_clients);
-        // The floor keeps rounding errors in the offers from swamping a tiny opening cost.
-        let floor = 1e-9 * self.of_clients.iter().sum::<f64>() / table.rows.len().max(1) as f64;
-        let gauge = |site: usize| {
-            let rate = stiffness / table.opening_costs[site].max(floor).max(1e-290);
-            Gauge { level: self.shares[site] - rate * slacks[site], rate }
+        let floor =
+            LEAST_COST * self.of_clients.iter().sum::<f64>() / table.rows.len().max(1) as f64;
+        let multiplier = |site: usize| {
+            let rate = stiffness / table.opening_costs[site].max(floor).max(LEAST_DIVISOR);
+            Multiplier { level: self.shares[site] - rate * slacks[site], rate }
         };
-        let mut gauges: Vec<_> = (0..slacks.len()).map(gauge).collect();
+        let mut multipliers: Vec<_> = (0..slacks.len()).map(multiplier).collect();
         for _ in (0..sweeps).take_while(|_| !stop()) {
-            blocks.sweep(table, &mut self.of_clients, &mut gauges, balance);
-            for (gauge, share) in gauges.iter_mut().zip(&mut self.shares) {
-                let excess = gauge.level - *share;
-                *share = gauge.level.max(0.0);
-                gauge.level = *share + excess;
+            blocks.sweep(table, &mut self.of_clients, &mut multipliers, balance);
+            for (multiplier, share) in multipliers.iter_mut().zip(&mut self.shares) {
+                let excess = multiplier.level - *share;
+                *share = multiplier.level.max(0.0);
+                multiplier.level = *share + excess;
             }
         }
     }
@@ -94,8 +102,7 @@ impl Prices {
         let slacks = slacks(table, &prices);
         let overpaid: f64 = slacks.iter().map(|slack| slack.min(0.0)).sum();
         let paid = table.constant + prices.iter().sum::<f64>();
-        // The margin covers rounding, should the two sums be far larger than their difference.
-        let value = paid + overpaid * (1.0 + 1e-12);
+        let value = paid + overpaid * (1.0 + ROUNDING);
         Bound { value: if value.is_finite() { value } else { 0.0 }, slacks }
     }
 }

@@ -2,12 +2,13 @@
 
 use crate::table::Row;
 
-/// The most by which a price changes in one step, as a share of itself.
+/// The most by which a price changes in one step, as a share of itself. It keeps the links
+/// to be looked at few.
 const TRUST: f64 = 0.08;
 
 /// A site's share is `level` where that is positive, and rises by `rate` for each unit offered.
 #[derive(Clone, Copy)]
-pub(super) struct Gauge {
+pub(super) struct Multiplier {
     pub level: f64,
     pub rate: f64,
 }
@@ -40,7 +41,7 @@ pub(crate) fn positive(value: f64) -> f64 {
 }
 
 /// Moves one client's price towards that at which its shares add up to 1.
-pub(super) fn balance(row: &Row, old: f64, window: &mut Window<Gauge>) -> f64 {
+pub(super) fn balance(row: &Row, old: f64, window: &mut Window<Multiplier>) -> f64 {
     let Window { sites, first, near, kinks } = window;
     let lowest = old * (1.0 - TRUST);
     let highest = row.cap.min(if old > 0.0 { old * (1.0 + TRUST) } else { row.cap });
@@ -50,14 +51,14 @@ pub(super) fn balance(row: &Row, old: f64, window: &mut Window<Gauge>) -> f64 {
     }
     let mut count = 0;
     for (site, cost) in row.below(highest) {
-        let Gauge { level, rate } = sites[site - *first];
+        let Multiplier { level, rate } = sites[site - *first];
         near[count] = (site, cost);
         count += usize::from(level + rate * (highest - old) > 0.0);
     }
     let (mut at, mut sum, mut slope) = (lowest, 0.0, 0.0);
     kinks.clear();
     for &(site, cost) in &near[..count] {
-        let Gauge { level, rate } = sites[site - *first];
+        let Multiplier { level, rate } = sites[site - *first];
         let at_lowest = level - rate * (old - lowest);
         if (cost < lowest) & (at_lowest > 0.0) {
             (sum, slope) = (sum + at_lowest, slope + rate);
@@ -83,8 +84,8 @@ pub(super) fn balance(row: &Row, old: f64, window: &mut Window<Gauge>) -> f64 {
     }
     if new != old {
         for (site, cost) in row.below(new.max(old)) {
-            let gauge = &mut sites[site - *first];
-            gauge.level += gauge.rate * (positive(new - cost) - positive(old - cost));
+            let multiplier = &mut sites[site - *first];
+            multiplier.level += multiplier.rate * (positive(new - cost) - positive(old - cost));
         }
     }
     new

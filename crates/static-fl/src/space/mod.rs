@@ -1,98 +1,40 @@
-//! The kinds of distance, behind the few questions that the solvers ask.
+//! A problem renumbered for the solvers, behind the few questions that they ask.
 
-mod matrix;
-mod network;
-mod points;
-mod ruler;
+mod places;
+mod spots;
+mod spread;
 
-use std::sync::Arc;
+use std::ops::ControlFlow;
 
-use fl_core::NodeId;
-pub(crate) use matrix::Matrix;
-pub(crate) use network::Network;
-use petgraph::Direction::{Incoming, Outgoing};
-pub(crate) use points::{Cloud, Places};
-pub(crate) use ruler::Ruler;
-use serde::{Deserialize, Serialize};
+use fl_core::space::{Distances, Matrix, Network, Reached};
+use fl_core::{Assignment, NodeId, Problem, SiteRule};
+use petgraph::Direction::{self, Incoming, Outgoing};
+pub(crate) use places::Places;
 
-use crate::{Assignment, Problem, ProblemError, SiteRule};
-
-/// How far each client is from each site.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Distances {
-    Points(Cloud),
-    Matrix(Arc<Matrix>),
-    Network(Arc<Network>),
+/// The parts of a [`Problem`], or of a sketch, whose merged demands may be too large for one.
+#[derive(Clone, Copy)]
+pub(crate) struct ProblemView<'a> {
+    pub opening_costs: &'a [f64],
+    pub rules: &'a [SiteRule],
+    pub demands: &'a [f64],
+    pub distances: &'a Distances,
 }
 
-impl Distances {
-    pub fn check(&self, clients: usize, sites: usize) -> Result<(), ProblemError> {
-        match self {
-            Self::Points(cloud) => cloud.check(clients, sites),
-            Self::Matrix(matrix) => matrix.check(clients, sites),
-            Self::Network(network) => network.check(clients, sites),
+impl<'a> From<&'a Problem> for ProblemView<'a> {
+    fn from(problem: &'a Problem) -> Self {
+        Self {
+            opening_costs: problem.opening_costs(),
+            rules: problem.site_rules(),
+            demands: problem.demands(),
+            distances: problem.distances(),
         }
     }
-
-    pub fn is_metric(&self) -> bool {
-        match self {
-            Self::Points(cloud) => matches!(cloud.ruler, Ruler::Euclidean),
-            Self::Matrix(matrix) => matrix.is_metric(),
-            Self::Network(network) => !network.directed,
-        }
-    }
-
-    /// The nearest of `facilities`, which are in rising order, for each of `clients`.
-    pub fn assign(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<Option<Assignment>> {
-        match self {
-            Self::Points(cloud) => cloud.assign(facilities, clients),
-            Self::Matrix(matrix) => matrix.assign(facilities, clients),
-            Self::Network(network) => network.assign(facilities, clients),
-        }
-    }
-
-    /// Like [`assign`](Self::assign), with the second nearest as well. Ties may fall otherwise.
-    pub fn nearest_two(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<NearestTwo> {
-        match self {
-            Self::Points(cloud) => cloud.nearest_two(facilities, clients),
-            Self::Matrix(matrix) => matrix.nearest_two(facilities, clients),
-            Self::Network(network) => network.nearest_two(facilities, clients),
-        }
-    }
-
-    /// The breach of its contract that a distance rule has shown so far, if any.
-    pub fn check_rule(&self) -> Result<(), ProblemError> {
-        if let Self::Points(cloud) = self { cloud.ruler.check() } else { Ok(()) }
-    }
-}
-
-/// A client's nearest facility, and the next.
-pub(crate) type NearestTwo = [Option<Assignment>; 2];
-
-/// Enters a facility among the `best`, and returns the distance that the next one must beat.
-fn rank(best: &mut NearestTwo, facility: NodeId, distance: f64) -> f64 {
-    let to_beat = |held: Option<Assignment>| held.map_or(f64::INFINITY, |held| held.distance);
-    let new = Some(Assignment { facility, distance });
-    if distance < to_beat(best[0]) {
-        *best = [new, best[0]];
-    } else if distance < to_beat(best[1]) {
-        best[1] = new;
-    }
-    to_beat(best[1])
-}
-
-fn check_distance(from: usize, to: usize, distance: f64) -> Result<(), ProblemError> {
-    if (0.0..=geom::MAX_MAGNITUDE).contains(&distance) || distance == f64::INFINITY {
-        return Ok(());
-    }
-    Err(ProblemError::Distance { from: NodeId(from as u32), to: NodeId(to as u32), distance })
 }
 
 /// A problem as the solvers see it: only clients with demand and sites that may open, renumbered.
 /// Coincident points are one client and one site.
 pub(crate) struct Space<'a> {
-    pub problem: &'a Problem,
+    pub problem: ProblemView<'a>,
     pub sites: Vec<NodeId>,
     /// What it costs to choose each site, which is 0 for a forced one.
     pub opening_costs: Vec<f64>,
@@ -109,30 +51,32 @@ pub(crate) enum Lookup<'a> {
 }
 
 impl<'a> Space<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
+    pub fn new(problem: impl Into<ProblemView<'a>>) -> Self {
+        let problem = problem.into();
         let price = |site: NodeId| match problem.rules[site.index()] {
             SiteRule::Forced => 0.0,
             _ => problem.opening_costs[site.index()],
         };
-        let mut sites: Vec<_> = (0..problem.sites() as u32).map(NodeId).collect();
+        let mut sites: Vec<_> = (0..problem.rules.len() as u32).map(NodeId).collect();
         sites.retain(|site| problem.rules[site.index()] != SiteRule::Barred);
         let mut clients: Vec<_> = (0..).map(NodeId).zip(problem.demands.iter().copied()).collect();
         clients.retain(|&(_, demand)| demand > 0.0);
-        if let Distances::Points(cloud) = &problem.distances {
+        if let Distances::Points(points) = problem.distances {
             let rank =
                 |site: NodeId| (problem.rules[site.index()] != SiteRule::Forced, price(site));
-            cloud.merge_and_sort(&mut sites, &mut clients, |a, b| rank(a) < rank(b));
+            spots::merge_and_sort(points, &mut sites, &mut clients, |a, b| rank(a) < rank(b));
         }
         let (clients, demands): (Vec<_>, Vec<_>) = clients.into_iter().unzip();
-        let lookup = match &problem.distances {
-            Distances::Points(cloud) => {
-                Lookup::Points(Box::new(Places::new(cloud, &sites, &clients)))
+        let lookup = match problem.distances {
+            Distances::Points(points) => {
+                Lookup::Points(Box::new(Places::new(points, &sites, &clients)))
             }
             Distances::Matrix(matrix) => Lookup::Matrix(matrix),
             Distances::Network(network) => {
-                let nodes = problem.sites();
+                let nodes = problem.rules.len();
                 Lookup::Network(network, numbering(&sites, nodes), numbering(&clients, nodes))
             }
+            _ => unreachable!("fl-core is pinned to a version with no other kind"),
         };
         let opening_costs = sites.iter().map(|&site| price(site)).collect();
         Self { problem, sites, opening_costs, clients, demands, lookup }
@@ -153,7 +97,7 @@ impl<'a> Space<'a> {
                 scan(self.sites.iter().map(|&site| matrix.get(node, site)), limit, visit);
             }
             Lookup::Network(network, sites, _) => {
-                network.walk((node, Outgoing), sites, limit, visit)
+                walk(network, (node, Outgoing), sites, limit, visit)
             }
         }
     }
@@ -167,19 +111,8 @@ impl<'a> Space<'a> {
                 scan(self.clients.iter().map(|&client| matrix.get(client, node)), limit, visit);
             }
             Lookup::Network(network, _, clients) => {
-                network.walk((node, Incoming), clients, limit, visit)
+                walk(network, (node, Incoming), clients, limit, visit)
             }
-        }
-    }
-
-    /// Goes through `(site, clearance)` in order, and keeps each site that is farther than its
-    /// clearance from all those kept before.
-    pub fn spread(&self, order: impl Iterator<Item = (u32, f64)>) -> Vec<u32> {
-        let order = order.map(|(site, clearance)| (site, self.sites[site as usize], clearance));
-        match &self.lookup {
-            Lookup::Points(places) => places.spread(order),
-            Lookup::Matrix(matrix) => matrix.spread(order),
-            Lookup::Network(network, ..) => network.spread(order),
         }
     }
 
@@ -225,4 +158,25 @@ fn scan(
             limit = visit(number, distance);
         }
     }
+}
+
+/// Visits the nodes that have a number, nearest first, while they are closer than the limit that
+/// the last visit returned. `direction` says whether paths start or end at `node`.
+fn walk(
+    network: &Network,
+    (node, direction): (NodeId, Direction),
+    numbers: &[Option<u32>],
+    mut limit: f64,
+    mut visit: impl FnMut(u32, f64) -> f64,
+) {
+    let visit = |Reached { node, distance, .. }| {
+        if distance >= limit {
+            return ControlFlow::Break(());
+        }
+        if let Some(number) = numbers[node.index()] {
+            limit = visit(number, distance);
+        }
+        ControlFlow::Continue(())
+    };
+    network.explore([node], direction, |_, _| true, visit);
 }

@@ -115,5 +115,10 @@ fn problems_and_solutions_survive_storage() {
             assert!(serde_json::from_str::<Problem>(&stored.replace(good, bad)).is_err());
         }
     }
+    let distances = serde_json::json!(Problem::points(&pair))["distances"].to_string();
+    assert_eq!(
+        distances,
+        r#"{"points":{"points":[[0.0,0.0,0.0],[3.0,0.0,0.0]],"ruler":"euclidean"}}"#
+    );
     assert!(serde_json::to_string(&Problem::points_with_rule(&pair, f64::ceil)).is_err());
 }

@@ -1,6 +1,6 @@
 //! Every method on every kind of input, against the optimum by brute force.
 
-use fl_core::Instance;
+use fl_core::{Instance, NodeId};
 use petgraph::{Directed, EdgeType, Graph, Undirected};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -26,6 +26,13 @@ fn entry() -> impl Strategy<Value = f64> {
 
 fn check(mut problem: Problem, mut plain: Plain, rules: &[SiteRule]) {
     plain.impose(rules, &mut problem);
+    for (client, (row, &demand)) in (0..).zip(plain.distances.iter().zip(&plain.demands)) {
+        for (site, distance) in (0..).zip(row) {
+            let cost = problem.service_cost(NodeId(client), NodeId(site));
+            let expected = if demand > 0.0 { demand * distance } else { 0.0 };
+            assert!(cost == expected || (cost - expected).abs() < 1e-12 * expected);
+        }
+    }
     let optimum = plain.optimum();
     let greedy_ratio = if problem.is_metric() { 3.0 } else { f64::INFINITY };
     let ratios =
@@ -35,6 +42,7 @@ fn check(mut problem: Problem, mut plain: Plain, rules: &[SiteRule]) {
         assert_eq!(outcome.is_ok(), optimum.is_finite(), "{outcome:?}");
         let Ok(solution) = outcome else { continue };
         plain.verify(&solution);
+        assert_eq!(problem.verify(&solution.allocation()), Ok(solution.cost));
         assert!(!solution.stopped, "{method:?} does not end");
         if method != Method::MettuPlaxton {
             plain.check_local_optimum(&solution);

@@ -15,26 +15,29 @@ const PROBES: usize = 256;
 /// The share by which a rule may fall through rounding errors of its own.
 const ROUNDING: f64 = 1e-12;
 
-pub(crate) type Index<T> = NeighbourIndex<T, 3, Ruler>;
+/// Turns a Euclidean distance into a problem's own. The default leaves it as it is.
+///
+/// It never falls, which is all that neighbour search needs of a [`Metric`].
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct DistanceRule(Kind);
 
-/// Turns a Euclidean distance into the problem's own.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Ruler {
+enum Kind {
     #[default]
     Euclidean,
-    /// It never falls, which is all that neighbour search needs of a metric.
     #[serde(skip)]
-    Rule(Arc<Rule>),
+    Custom(Arc<Custom>),
 }
 
 /// A caller's function, and the first breach of contract that it has shown.
-pub(crate) struct Rule {
+struct Custom {
     function: Box<dyn Fn(f64) -> f64 + Send + Sync>,
     fault: OnceLock<ProblemError>,
 }
 
-impl Rule {
+impl Custom {
     /// A value out of range is noted and replaced, so that work under way can wind up.
     fn apply(&self, length: f64) -> f64 {
         let distance = (self.function)(length);
@@ -46,14 +49,14 @@ impl Rule {
     }
 }
 
-impl Ruler {
+impl DistanceRule {
     /// Tries `function` at the distances between some of `points`, and at even and at shrinking
     /// steps across their extent.
-    pub fn rule(
+    pub(crate) fn custom(
         function: impl Fn(f64) -> f64 + Send + Sync + 'static,
         points: &[Point<3>],
     ) -> Self {
-        let rule = Rule { function: Box::new(function), fault: OnceLock::new() };
+        let rule = Custom { function: Box::new(function), fault: OnceLock::new() };
         let pairs = points.windows(2).step_by(1 + points.len() / PROBES);
         let mut lengths: Vec<_> = pairs.map(|pair| geom::distance(&pair[0], &pair[1])).collect();
         if !points.is_empty() {
@@ -68,46 +71,56 @@ impl Ruler {
             let (shorter, longer) = (lengths[at], lengths[at + 1]);
             rule.fault.get_or_init(|| ProblemError::RuleFalls { shorter, longer });
         }
-        Self::Rule(Arc::new(rule))
+        Self(Kind::Custom(Arc::new(rule)))
     }
 
+    /// Whether it leaves every distance as it is.
+    pub fn is_euclidean(&self) -> bool {
+        matches!(self.0, Kind::Euclidean)
+    }
+
+    /// The distance between two different nodes that are `euclidean` apart.
     #[inline]
     pub fn apply(&self, euclidean: f64) -> f64 {
-        match self {
-            Self::Euclidean => euclidean,
-            Self::Rule(rule) => rule.apply(euclidean),
+        match &self.0 {
+            Kind::Euclidean => euclidean,
+            Kind::Custom(rule) => rule.apply(euclidean),
         }
     }
 
     /// Fails if the rule has broken its contract so far.
-    pub fn check(&self) -> Result<(), ProblemError> {
-        match self {
-            Self::Euclidean => Ok(()),
-            Self::Rule(rule) => rule.fault.get().map_or(Ok(()), |&fault| Err(fault)),
+    pub(super) fn check(&self) -> Result<(), ProblemError> {
+        match &self.0 {
+            Kind::Euclidean => Ok(()),
+            Kind::Custom(rule) => rule.fault.get().map_or(Ok(()), |&fault| Err(fault)),
         }
     }
 
     /// Whether two nodes at one point are apart all the same, as in TSPLIB's GEO.
-    pub fn parts_twins(&self) -> bool {
+    pub fn separates_twins(&self) -> bool {
         self.apply(0.0) > 0.0
     }
 
-    pub fn index<T: Copy>(&self, items: impl Iterator<Item = (Point<3>, T)>) -> Index<T> {
+    /// A neighbour index that measures by this rule, built in O(n log n).
+    pub fn index<T: Copy>(
+        &self,
+        items: impl Iterator<Item = (Point<3>, T)>,
+    ) -> NeighbourIndex<T, 3, Self> {
         let mut index = NeighbourIndex::with_metric(self.clone());
         index.insert_all(items);
         index
     }
 }
 
-impl Metric for Ruler {
+impl Metric for DistanceRule {
     #[inline]
     fn length<const D: usize>(&self, gaps: [f64; D]) -> f64 {
         self.apply(Euclidean.length(gaps))
     }
 }
 
-impl fmt::Debug for Ruler {
+impl fmt::Debug for DistanceRule {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(if matches!(self, Self::Euclidean) { "Euclidean" } else { "Rule" })
+        formatter.write_str(if self.is_euclidean() { "Euclidean" } else { "Rule" })
     }
 }

@@ -1,13 +1,12 @@
 use std::sync::Arc;
 
-use fl_core::{Instance, NodeId, Weights};
 use geom::Point;
 use petgraph::visit::EdgeRef;
 use petgraph::{EdgeType, Graph};
 use serde::{Deserialize, Serialize};
 
-use crate::ProblemError;
-use crate::space::{Cloud, Distances, Matrix, Network, Ruler};
+use crate::space::{DistanceRule, Distances, Matrix, Network, Points};
+use crate::{Instance, NodeId, ProblemError, Weights};
 
 /// Whether the solver decides about a site.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -30,10 +29,10 @@ pub enum SiteRule {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "StoredProblem")]
 pub struct Problem {
-    pub(crate) opening_costs: Vec<f64>,
-    pub(crate) rules: Vec<SiteRule>,
-    pub(crate) demands: Vec<f64>,
-    pub(crate) distances: Distances,
+    opening_costs: Vec<f64>,
+    rules: Vec<SiteRule>,
+    demands: Vec<f64>,
+    distances: Distances,
 }
 
 #[derive(Deserialize)]
@@ -59,7 +58,7 @@ impl TryFrom<StoredProblem> for Problem {
 impl Problem {
     /// Nodes in Euclidean space of 1, 2 or 3 dimensions. Takes O(n); no matrix is ever built.
     pub fn points<const D: usize>(instance: &Instance<D>) -> Self {
-        Self::measured_by(instance, |_| Ruler::Euclidean)
+        Self::measured_by(instance, |_| DistanceRule::default())
     }
 
     /// Like [`points`](Self::points), but distinct nodes at a Euclidean distance x are `rule(x)`
@@ -70,37 +69,39 @@ impl Problem {
     /// one can go unseen, and then voids the bound.
     ///
     /// ```
-    /// # use fl_core::{Instance, Weights};
-    /// # use static_fl::{Options, Problem, solve};
+    /// # use fl_core::{Instance, NodeId, Problem, Weights};
     /// let weights = Weights::new(10.0, 1.0)?;
     /// let pair = Instance::<2>::new([([0.0, 0.0].into(), weights), ([1.0, 1.0].into(), weights)])?;
     /// let rounded = Problem::points_with_rule(&pair, f64::ceil);
-    /// assert_eq!(solve(&rounded, &Options::default())?.cost.service, 2.0);
+    /// assert_eq!(rounded.service_cost(NodeId(0), NodeId(1)), 2.0);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn points_with_rule<const D: usize>(
         instance: &Instance<D>,
         rule: impl Fn(f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self::measured_by(instance, |points| Ruler::rule(rule, points))
+        Self::measured_by(instance, |points| DistanceRule::custom(rule, points))
     }
 
     fn measured_by<const D: usize>(
         instance: &Instance<D>,
-        ruler: impl FnOnce(&[Point<3>]) -> Ruler,
+        rule: impl FnOnce(&[Point<3>]) -> DistanceRule,
     ) -> Self {
         const { assert!(D <= 3, "points have at most 3 dimensions") };
         let pad = |point: &Point<D>| {
             Point::from([0, 1, 2].map(|axis| if axis < D { point[axis] } else { 0.0 }))
         };
         let points: Arc<[_]> = instance.points().iter().map(pad).collect();
-        let ruler = ruler(&points);
-        Self::of_nodes(instance.weights(), Distances::Points(Cloud { points, ruler }))
+        let rule = rule(&points);
+        Self::of_nodes(instance.weights(), Distances::Points(Points::new(points, rule)))
     }
 
     /// Nodes with a square matrix, row by row: `distances[i * n + j]` is how far client i is from a
     /// facility at j. It need not be symmetric or metric. An infinite entry means "cannot be served
     /// from there", and the diagonal is taken to be 0. Takes O(n²).
+    ///
+    /// # Errors
+    /// If there are not n² entries, or one is negative, NaN, or finite and above 1e100.
     pub fn matrix(weights: &[Weights], mut distances: Vec<f64>) -> Result<Self, ProblemError> {
         let sites = weights.len();
         if sites.checked_mul(sites) != Some(distances.len()) {
@@ -113,6 +114,10 @@ impl Problem {
 
     /// Sites apart from customers, with one row for each customer: `service_costs[c * sites + s]`
     /// is the whole cost of serving customer c from site s, and may be infinite. Takes linear time.
+    ///
+    /// # Errors
+    /// If the last row is not full, or a cost is negative, NaN, or above 1e100 and not an infinite
+    /// service cost.
     pub fn costs(opening_costs: Vec<f64>, service_costs: Vec<f64>) -> Result<Self, ProblemError> {
         let sites = opening_costs.len();
         Self {
@@ -131,15 +136,19 @@ impl Problem {
     /// Nodes of a graph whose edges carry lengths, numbered by their indices. A client takes the
     /// shortest path to its facility, in the edges' direction if they have one. The graph need not
     /// be connected. Takes linear time; no matrix is ever built.
+    ///
+    /// # Errors
+    /// If a length is negative, NaN, or finite and above 1e100.
     pub fn network<Kind: EdgeType>(
         graph: &Graph<Weights, f64, Kind>,
     ) -> Result<Self, ProblemError> {
         let weights: Vec<Weights> = graph.node_weights().copied().collect();
         let edges = graph.edge_references().map(|edge| {
-            (edge.source().index() as u32, edge.target().index() as u32, *edge.weight())
+            let [from, to] = [edge.source(), edge.target()].map(|end| NodeId(end.index() as u32));
+            (from, to, *edge.weight())
         });
-        let network = Network::new(weights.len(), edges, graph.is_directed());
-        Self::of_nodes(&weights, Distances::Network(Arc::new(network))).checked()
+        let network = Network::new(weights.len(), edges, graph.is_directed())?;
+        Ok(Self::of_nodes(&weights, Distances::Network(Arc::new(network))))
     }
 
     fn of_nodes(weights: &[Weights], distances: Distances) -> Self {
@@ -163,12 +172,18 @@ impl Problem {
     }
 
     /// Forces a site open, bars it, or leaves it to the solver again.
+    ///
+    /// # Errors
+    /// If there is no such site.
     pub fn set_site_rule(&mut self, site: NodeId, rule: SiteRule) -> Result<(), ProblemError> {
         *self.rules.get_mut(site.index()).ok_or(ProblemError::UnknownSite(site))? = rule;
         Ok(())
     }
 
     /// Gives every site the same opening cost.
+    ///
+    /// # Errors
+    /// If it is not a number from 0 to 1e100.
     pub fn set_opening_cost(&mut self, opening_cost: f64) -> Result<(), ProblemError> {
         self.opening_costs.fill(Weights::new(opening_cost, 0.0)?.opening_cost());
         Ok(())
@@ -184,6 +199,41 @@ impl Problem {
         self.demands.len()
     }
 
+    /// The opening cost of each site.
+    pub fn opening_costs(&self) -> &[f64] {
+        &self.opening_costs
+    }
+
+    /// The rule of each site.
+    pub fn site_rules(&self) -> &[SiteRule] {
+        &self.rules
+    }
+
+    /// The demand of each client. In [`Problem::costs`] each is 1.
+    pub fn demands(&self) -> &[f64] {
+        &self.demands
+    }
+
+    /// How far each client is from each site.
+    pub fn distances(&self) -> &Distances {
+        &self.distances
+    }
+
+    /// What `client` pays if `site` serves it: its demand times the distance, which is infinite if
+    /// there is no way. Without demand it pays nothing. Takes O(1), or one search of a network.
+    ///
+    /// # Panics
+    /// If there is no such client or site.
+    pub fn service_cost(&self, client: NodeId, site: NodeId) -> f64 {
+        self.cost_at(client, self.distances.to_site(&[client], site)[0])
+    }
+
+    /// What `client` pays at `distance` from its facility.
+    pub(crate) fn cost_at(&self, client: NodeId, distance: f64) -> f64 {
+        let demand = self.demands[client.index()];
+        if demand > 0.0 { demand * distance } else { 0.0 }
+    }
+
     /// Whether the distances are known to be symmetric and to obey the triangle inequality. If
     /// not, no ratio is guaranteed beforehand, and only a solution's certified gap applies.
     ///
@@ -193,8 +243,8 @@ impl Problem {
         self.distances.is_metric()
     }
 
-    /// The sites that are under `rule`.
-    pub(crate) fn sites_under(&self, rule: SiteRule) -> impl Iterator<Item = NodeId> {
+    /// The sites that are under `rule`, in rising order.
+    pub fn sites_under(&self, rule: SiteRule) -> impl Iterator<Item = NodeId> {
         (0..).zip(&self.rules).filter(move |&(_, &own)| own == rule).map(|(site, _)| NodeId(site))
     }
 }

@@ -1,4 +1,5 @@
-use fl_core::{InstanceError, NodeId};
+use crate::space::DistanceError;
+use crate::{InstanceError, NodeId};
 
 /// Why a [`Problem`](crate::Problem) cannot be built or solved.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -53,4 +54,10 @@ pub enum ProblemError {
     /// No facility at all was asked for.
     #[error("the number of facilities must be at least 1")]
     NoFacilities,
+}
+
+impl From<DistanceError> for ProblemError {
+    fn from(DistanceError { from, to, distance }: DistanceError) -> Self {
+        Self::Distance { from, to, distance }
+    }
 }

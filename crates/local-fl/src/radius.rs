@@ -1,13 +1,18 @@
 use crate::View;
 
-/// The share of its largest possible radius at which a new node starts to look.
+/// The share of its largest possible radius at which a new node starts to look. Looking too
+/// near costs a few more looks, and looking too far a whole crowd.
 pub(crate) const FIRST_LOOK: f64 = 1.0 / 1024.0;
+/// With fewer nodes in sight than this, a longer stride risks little.
+const HARDLY_ANYONE: usize = 4;
+/// After this many looks the strides grow too, as a guess can be off by hundreds of octaves.
+const EVEN_STRIDES: usize = 12;
 
 /// Finds a node's radius without looking much farther than that radius.
 ///
 /// `radius_among` gives the radius among some `(distance, demand)` pairs, which more pairs can only
 /// shrink. The look widens from `guess` until it takes the radius in, or is at `limit`.
-pub(crate) fn survey<A>(
+pub(crate) fn find_radius<A>(
     view: &mut impl View<A>,
     own_demand: f64,
     (guess, limit): (f64, f64),
@@ -23,12 +28,10 @@ pub(crate) fn survey<A>(
         if radius <= look || look >= limit {
             return radius;
         }
-        // With hardly anyone in sight, a longer stride risks little.
-        let stride = if clients.len() < 4 { 2.0 * growth } else { growth };
+        let stride = if clients.len() < HARDLY_ANYONE { 2.0 * growth } else { growth };
         look = (look * stride).min(radius).min(limit);
         looks += 1;
-        // A guess that is off by hundreds of octaves must not take hundreds of looks.
-        if looks > 12 {
+        if looks > EVEN_STRIDES {
             growth *= growth;
         }
     }

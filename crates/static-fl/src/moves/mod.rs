@@ -1,5 +1,8 @@
 //! Local search on a table: open a site, close one, or swap two.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::VecDeque;
 
 use fl_core::{Move, Service};
@@ -9,6 +12,16 @@ use rand_pcg::Pcg64;
 use crate::Stop;
 use crate::prices::Prices;
 use crate::table::{Link, Table};
+
+/// The share of the sum of the caps that running totals may lose to rounding.
+const NOISE: f64 = 1e-13;
+/// Rounding opens a site that is offered this share of its cost. Just over half keeps two rivals
+/// from both opening on the same offers.
+const MOSTLY_PAID: f64 = 0.6;
+/// After this many kicks for each site, more would only repeat them.
+const KICKS_PER_SITE: u32 = 30;
+/// Judging a site is quick, so this many go by between two looks at the stop.
+const SITES_PER_POLL: usize = 256;
 
 /// A set of open sites that knows what each move would gain.
 pub(crate) struct LocalSearch<'a> {
@@ -29,8 +42,8 @@ pub(crate) struct LocalSearch<'a> {
     /// The sites flipped since the last kick began.
     journal: Vec<u32>,
     /// While a site is judged: how much of each facility's loss it would make up for.
-    overlaps: Vec<f64>,
-    overlapped: Vec<u32>,
+    reliefs: Vec<f64>,
+    relieved: Vec<u32>,
     /// The links looked at so far.
     work: usize,
 }
@@ -60,12 +73,12 @@ impl<'a> LocalSearch<'a> {
             served: table.rows.iter().map(|row| unserved(row.cap)).collect(),
             losses: vec![0.0; sites],
             cost: table.constant + caps,
-            noise: 1e-13 * caps,
+            noise: NOISE * caps,
             queue: VecDeque::new(),
             queued: vec![false; sites],
             journal: Vec::new(),
-            overlaps: vec![0.0; sites],
-            overlapped: Vec::new(),
+            reliefs: vec![0.0; sites],
+            relieved: Vec::new(),
             work: 0,
         }
     }
@@ -87,7 +100,7 @@ impl<'a> LocalSearch<'a> {
                 (nearest.min(prices.of_clients[link.to as usize]) - link.cost).max(0.0)
             };
             let offers: f64 = self.columns[site as usize].iter().map(offer).sum();
-            if offers > 0.6 * self.table.opening_costs[site as usize] {
+            if offers > MOSTLY_PAID * self.table.opening_costs[site as usize] {
                 self.flip(site, false);
             }
         }
@@ -115,7 +128,7 @@ impl<'a> LocalSearch<'a> {
     pub fn kick(&mut self, work: usize, enough: f64, random: &mut Pcg64, stop: Stop) {
         let sites = self.is_open.len() as u32;
         let end = self.work + work;
-        for _ in 0..30 * sites {
+        for _ in 0..KICKS_PER_SITE * sites {
             if self.work >= end || self.cost <= enough || stop() {
                 break;
             }
@@ -146,7 +159,7 @@ impl<'a> LocalSearch<'a> {
         while let Some(site) = self.queue.pop_front() {
             self.queued[site as usize] = false;
             judged += 1;
-            stopped = stopped || (judged.is_multiple_of(256) && stop());
+            stopped = stopped || (judged.is_multiple_of(SITES_PER_POLL) && stop());
             if stopped || Some(site) == locked {
                 continue;
             }
@@ -157,7 +170,8 @@ impl<'a> LocalSearch<'a> {
         }
     }
 
-    /// The best move that changes `site` and not `locked`, and its gain.
+    /// The best move that changes `site` and not `locked`, and its gain. It adds up the terms of
+    /// [`fl_core::Savings`] for all facilities in one pass.
     fn best_move(&mut self, site: u32, locked: Option<u32>) -> (f64, Move<u32>) {
         let opening_costs = &self.table.opening_costs;
         let close_gain = |site: u32| opening_costs[site as usize] - self.losses[site as usize];
@@ -171,18 +185,18 @@ impl<'a> LocalSearch<'a> {
             if cost < service.second {
                 open_gain += service.open_saving(cost);
                 if let Some(facility) = facility {
-                    let overlap = &mut self.overlaps[facility as usize];
-                    if *overlap == 0.0 {
-                        self.overlapped.push(facility);
+                    let relief = &mut self.reliefs[facility as usize];
+                    if *relief == 0.0 {
+                        self.relieved.push(facility);
                     }
-                    *overlap += service.relief(cost);
+                    *relief += service.relief(cost);
                 }
             }
         }
         let mut best = (open_gain, Move::Open(site));
-        for close in self.overlapped.drain(..) {
-            let overlap = std::mem::take(&mut self.overlaps[close as usize]);
-            let gain = open_gain + close_gain(close) + overlap;
+        for close in self.relieved.drain(..) {
+            let relief = std::mem::take(&mut self.reliefs[close as usize]);
+            let gain = open_gain + close_gain(close) + relief;
             if gain > best.0 && Some(close) != locked {
                 best = (gain, Move::Swap { open: site, close });
             }

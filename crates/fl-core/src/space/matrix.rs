@@ -1,46 +1,80 @@
 //! Distances that are listed one by one.
 
-use fl_core::NodeId;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{NearestTwo, check_distance, rank};
-use crate::{Assignment, ProblemError};
+use super::{DistanceError, NearestTwo, checked_distance, rank};
+use crate::{Assignment, NodeId, ProblemError};
 
 /// The most nodes for which all triangles are checked.
 const METRIC_CHECK_LIMIT: usize = 1000;
 
 /// One row for each client, and one column for each site.
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Matrix {
-    pub entries: Vec<f64>,
-    pub sites: usize,
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Matrix {
+    pub(crate) entries: Vec<f64>,
+    pub(crate) sites: usize,
     /// Whether client i and site i are one node.
-    pub same_nodes: bool,
+    pub(crate) same_nodes: bool,
 }
 
 impl Matrix {
+    /// A square matrix of `nodes` nodes that are all at no distance. Takes O(n²).
+    pub fn square(nodes: usize) -> Self {
+        Self { entries: vec![0.0; nodes * nodes], sites: nodes, same_nodes: true }
+    }
+
+    /// The number of sites.
+    pub fn sites(&self) -> usize {
+        self.sites
+    }
+
+    /// How far `client` is from `site`, in O(1).
     #[inline]
     pub fn get(&self, client: NodeId, site: NodeId) -> f64 {
         self.entries[client.index() * self.sites + site.index()]
+    }
+
+    /// Sets one entry, in O(1).
+    ///
+    /// # Errors
+    /// If a matrix cannot hold `distance`.
+    pub fn set(
+        &mut self,
+        client: NodeId,
+        site: NodeId,
+        distance: f64,
+    ) -> Result<(), DistanceError> {
+        let row = &mut self.entries[client.index() * self.sites..][..self.sites];
+        row[site.index()] = checked_distance(client, site, distance)?;
+        Ok(())
+    }
+
+    /// How far `client` is from each site, in O(1).
+    #[inline]
+    pub fn row(&self, client: NodeId) -> &[f64] {
+        &self.entries[client.index() * self.sites..][..self.sites]
     }
 
     fn rows(&self) -> impl Iterator<Item = &[f64]> {
         self.entries.chunks(self.sites.max(1))
     }
 
-    pub fn check(&self, clients: usize, sites: usize) -> Result<(), ProblemError> {
+    pub(super) fn check(&self, clients: usize, sites: usize) -> Result<(), ProblemError> {
         let entries = self.entries.len();
         let fits = self.sites == sites && clients.checked_mul(sites) == Some(entries);
         if !fits || (self.same_nodes && clients != sites) {
             return Err(ProblemError::Shape { entries, sites });
         }
-        self.rows().enumerate().try_for_each(|(from, row)| {
-            row.iter().enumerate().try_for_each(|(to, &entry)| check_distance(from, to, entry))
-        })
+        for (from, row) in (0..).map(NodeId).zip(self.rows()) {
+            for (to, &entry) in (0..).map(NodeId).zip(row) {
+                checked_distance(from, to, entry)?;
+            }
+        }
+        Ok(())
     }
 
-    pub fn is_metric(&self) -> bool {
+    pub(super) fn is_metric(&self) -> bool {
         if !self.same_nodes || self.sites > METRIC_CHECK_LIMIT {
             return false;
         }
@@ -55,7 +89,11 @@ impl Matrix {
         })
     }
 
-    pub fn assign(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<Option<Assignment>> {
+    pub(super) fn assign(
+        &self,
+        facilities: &[NodeId],
+        clients: &[NodeId],
+    ) -> Vec<Option<Assignment>> {
         let nearest = |&client: &NodeId| {
             if self.same_nodes && facilities.binary_search(&client).is_ok() {
                 return Some(Assignment { facility: client, distance: 0.0 });
@@ -67,7 +105,7 @@ impl Matrix {
         clients.iter().map(nearest).collect()
     }
 
-    pub fn nearest_two(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<NearestTwo> {
+    pub(super) fn nearest_two(&self, facilities: &[NodeId], clients: &[NodeId]) -> Vec<NearestTwo> {
         let nearest = |&client: &NodeId| {
             let mut best = [None; 2];
             for &facility in facilities {
@@ -76,24 +114,5 @@ impl Matrix {
             best
         };
         clients.iter().map(nearest).collect()
-    }
-
-    /// Where sites are not clients, two sites are as far apart as the shortest way through a client.
-    pub fn spread(&self, order: impl Iterator<Item = (u32, NodeId, f64)>) -> Vec<u32> {
-        let mut nearest = vec![f64::INFINITY; self.rows().count()];
-        let mut kept = Vec::new();
-        for (site, node, clearance) in order {
-            let column = || self.rows().map(|row| row[node.index()]);
-            let apart = if self.same_nodes {
-                nearest[node.index()]
-            } else {
-                column().zip(&nearest).map(|(a, b)| a + b).fold(f64::INFINITY, f64::min)
-            };
-            if apart > clearance {
-                kept.push(site);
-                nearest.iter_mut().zip(column()).for_each(|(best, new)| *best = best.min(new));
-            }
-        }
-        kept
     }
 }
