@@ -18,7 +18,7 @@ fn towns() -> Snapshot {
 }
 
 fn dig() -> Dig {
-    let table = "kind,id,x,y,weight\nrobot,r,0,0,2\ntreasure,t,1,0,2\n";
+    let table = "kind,id,x,y,strength,weight\nrobot,r,0,0,2,\ntreasure,t,1,0,,2\n";
     formats::read_dig(&[Source::memory("d.csv", table)], &Options::default()).unwrap().0
 }
 
