@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
@@ -31,17 +32,17 @@ function file(name, content) {
   return join(scratch, name);
 }
 
-/** Runs the command and hands its report to `check`. Any error, dialog or request fails the test. */
-async function withReport(name, words, device, check) {
+/** Runs the command and hands its report to `check`. Any error, dialog or request fails the test, but for requests to `server`. */
+async function withReport(name, words, device, check, server = null) {
   const out = join(scratch, name);
   geoassign(...words, "--out", out);
   const address = pathToFileURL(join(out, "report.html")).href;
-  const page = await browser.newPage({ ...device, offline: true });
+  const page = await browser.newPage({ ...device, offline: !server });
   const faults = [];
   page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("dialog", (dialog) => faults.push("a dialog opened") && dialog.dismiss());
-  page.on("request", (request) => request.url() === address || faults.push(`fetched ${request.url()}`));
+  page.on("request", (request) => request.url() === address || (server && request.url().startsWith(server)) || faults.push(`fetched ${request.url()}`));
   await page.goto(address);
   await nextFrame(page);
   assert.deepEqual(faults, []);
@@ -68,6 +69,7 @@ async function tipOf(page, id) {
 for (const [name, device] of Object.entries({ desktop: DESKTOP, phone: PHONE, dark: { ...DESKTOP, colorScheme: "dark" } })) {
   test(`a replay plays, pauses and slides (${name})`, () =>
     withReport(`track-${name}`, ["track", sample("fleet.csv")], device, async (page) => {
+      await page.getByLabel("Time", { exact: true }).fill("0");
       const [first, start] = [await picture(page), await text(page, "output")];
       await page.getByRole("button", { name: "Play" }).click();
       await page.waitForFunction(() => document.querySelector("[type=range]").valueAsNumber >= 2);
@@ -167,3 +169,78 @@ test("a large run is thinned, says so and stays under 20 MB", () => {
     assert.match(await text(page, ".caption"), /Thinned/);
   });
 });
+
+test("a replay opens on a typical moment", () => {
+  const late = Array.from({ length: 9 }, (_, node) => `n${node},${node + 1},${node},0\nn${node},100,${node},1\n`);
+  return withReport("typical", ["track", file("late.csv", `id,time,x,y\na,0,0,5\na,100,0,5\n${late.join("")}`), "--cost", "9"], DESKTOP, async (page) => {
+    assert.match(await text(page, "output"), /10 nodes/);
+  });
+});
+
+/** The pixel of the map that a node is drawn at, from where its tip points. */
+async function across(page, id) {
+  await page.getByLabel("Find by id").fill(id);
+  const x = await page.locator(".tip").evaluate((tip) => tip.offsetLeft + tip.offsetWidth / 2);
+  await page.getByLabel("Find by id").fill("");
+  return x;
+}
+
+for (const [name, table, label] of [
+  ["region", "id,lon,lat\nw,-74.31,40.5\nm,-74,40.7\ne,-73.72,40.9\n", /^74\.00?°W$/],
+  ["antimeridian", "id,lon,lat\nw,178.2,-18\nm,180,-17\ne,-178.1,-16\n", /^180(\.0)?°$/],
+  ["globe", "id,lon,lat\nw,-120,-40\nm,0,10\ne,150,50\n", /^0°$/],
+  ["plane", "id,x,y\nw,-1230,0\nm,0,300\ne,2340,900\n", /^0$/],
+]) {
+  test(`the graticule runs through a node at a round place (${name})`, () =>
+    withReport(`graticule-${name}`, ["place", file(`${name}.csv`, table), "--cost", "1"], DESKTOP, async (page) => {
+      const line = await page.locator(".meridian").filter({ hasText: label }).evaluate((span) => span.offsetLeft);
+      assert.ok(Math.abs(line - (await across(page, "m"))) < 3);
+      assert.ok((await page.locator(".parallel").count()) >= 2);
+      assert.ok(await page.locator(".backdrop canvas").evaluate((canvas) => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)));
+    }));
+}
+
+test("a map around the pole has meridians on all sides", () =>
+  withReport("pole", ["place", file("pole.csv", "id,lon,lat\na,0,86\nb,120,86\nc,-120,86\n"), "--cost", "1"], DESKTOP, async (page) => {
+    const meridians = (await page.locator(".meridian").allInnerTexts()).join();
+    assert.match(meridians, /E.*W|W.*E/);
+  }));
+
+test("tiles come from their server, lie where they belong, and are credited", async () => {
+  // A world that is red west of Greenwich, blue east of it, and green south of the equator.
+  const server = createServer((request, response) => {
+    const [level, column, row] = request.url.slice(1).split("/").map(Number);
+    const fill = row >= 2 ** (level - 1) ? "#0f0" : column < 2 ** (level - 1) ? "#f00" : "#00f";
+    response.writeHead(200, { "content-type": "image/svg+xml" });
+    response.end(`<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"><rect width="256" height="256" fill="${fill}"/></svg>`);
+  });
+  await new Promise((listening) => server.listen(0, "127.0.0.1", listening));
+  const [origin, credit] = [`http://127.0.0.1:${server.address().port}/`, "<b>Our</b> map"];
+  const words = ["place", file("gulf.csv", "id,lon,lat\nw,-3,-1\nm,0,0.01\ne,1,1\n"), "--cost", "1", "--tiles", `${origin}{z}/{x}/{y}`, "--attribution", credit];
+  try {
+    await withReport("tiles", words, DESKTOP, async (page) => {
+      await page.waitForLoadState("networkidle");
+      assert.equal(await text(page, ".credit"), credit);
+      // Another server's pictures cannot be read from the canvas, but can from a screenshot.
+      const shot = (await page.locator(".map").screenshot()).toString("base64");
+      const strongest = await page.evaluate(async ([png, x]) => {
+        const image = Object.assign(new Image(), { src: `data:image/png;base64,${png}` });
+        await image.decode();
+        const pen = new OffscreenCanvas(image.width, image.height).getContext("2d");
+        pen.drawImage(image, 0, 0);
+        return [[-5, -30], [5, -30], [-30, -5], [-30, 5]].map(([right, down]) => {
+          const colour = [...pen.getImageData(x + right, image.height / 2 + down, 1, 1).data.slice(0, 3)];
+          return "rgb"[colour.indexOf(Math.max(...colour))];
+        });
+      }, [shot, await across(page, "m")]);
+      assert.deepEqual(strongest, ["r", "b", "r", "g"]);
+    }, origin);
+  } finally {
+    server.close();
+  }
+});
+
+test("tiles without a map of the Earth draw a warning, and are not fetched", () =>
+  withReport("no-earth", ["place", file("flat.csv", "id,x,y\na,500,0\n"), "--cost", "1", "--tiles", "http://127.0.0.1:9/{z}/{x}/{y}"], DESKTOP, async (page) => {
+    assert.match(await text(page, ".notes"), /--tiles has no effect/);
+  }));

@@ -1,17 +1,18 @@
 //! Several methods on one input.
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde_json::{Map, Value};
 
 use crate::choice::Choice;
 use crate::observer::Observer;
 use crate::outcome::{Outcome, OutputFile};
-use crate::report::{Cell, Table};
+use crate::report::{Cell, Panels, Report, Table};
 use crate::summary::{self, Summary, Traffic};
 use crate::text;
 
-type Draw<R> = Box<dyn Fn(&[R], &Summary) -> String + Send + Sync>;
+type Draw<R> = Box<dyn Fn(&[R]) -> Arc<Panels> + Send + Sync>;
 
 /// The runs of several methods on one input. Its report draws the first, and it has no files.
 pub struct Comparison<R> {
@@ -24,7 +25,7 @@ impl<R> Comparison<R> {
     pub(crate) fn new(
         runs: Vec<R>,
         summary: Summary,
-        draw: impl Fn(&[R], &Summary) -> String + Send + Sync + 'static,
+        draw: impl Fn(&[R]) -> Arc<Panels> + Send + Sync + 'static,
     ) -> Self {
         Self { runs, summary, draw: Box::new(draw) }
     }
@@ -44,8 +45,8 @@ impl<R> Outcome for Comparison<R> {
         Vec::new()
     }
 
-    fn report_with(&self, summary: &Summary) -> String {
-        (self.draw)(&self.runs, summary)
+    fn report(&self) -> Report {
+        Report::new(&self.summary, (self.draw)(&self.runs))
     }
 }
 

@@ -17,7 +17,7 @@
 //!
 //! assert_eq!(placement.run.solution.cost.total(), 24.0);
 //! assert!(placement.summary().to_string().starts_with("4 nodes served by 2 facilities"));
-//! assert!(placement.report().contains("Facilities and their clients"));
+//! assert!(placement.report().html().contains("Facilities and their clients"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -54,6 +54,7 @@ pub use crate::observer::Observer;
 pub use crate::outcome::{Outcome, OutputFile};
 pub use crate::place::place;
 pub use crate::pricing::Pricing;
+pub use crate::report::{Report, Tiles};
 pub use crate::simulation::{Activation, Simulation};
 pub use crate::summary::{Summary, Traffic};
 pub use crate::track::track;

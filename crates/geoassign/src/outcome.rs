@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::report::Report;
 use crate::summary::Summary;
 
 /// The files that `place` and `unearth` may give.
@@ -15,13 +16,8 @@ pub trait Outcome {
     /// The tables and maps. Nothing is formatted until one is written.
     fn files(&self) -> Vec<OutputFile<'_>>;
 
-    /// The report: one HTML page of under 20 MB, which needs no network.
-    fn report(&self) -> String {
-        self.report_with(self.summary())
-    }
-
-    /// The report, headed by a summary that a front end has added to.
-    fn report_with(&self, summary: &Summary) -> String;
+    /// The report, with a map or replay, charts and tables.
+    fn report(&self) -> Report;
 }
 
 type Content<'a> = Box<dyn Fn(&mut dyn Write) -> io::Result<()> + 'a>;

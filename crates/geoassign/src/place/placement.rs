@@ -12,7 +12,7 @@ use crate::deadline::Deadline;
 use crate::error::Error;
 use crate::observer::{Observer, Recorder};
 use crate::outcome::{ASSIGNMENT, Outcome, OutputFile};
-use crate::report::Cell;
+use crate::report::{Cell, Report};
 use crate::summary::{self, Summary};
 use crate::text;
 
@@ -43,8 +43,11 @@ impl Outcome for Placement {
         show::files(&self.job, &self.run.solution)
     }
 
-    fn report_with(&self, summary: &Summary) -> String {
-        show::report("Facilities and their clients", &self.job, &self.run.solution).html(summary)
+    fn report(&self) -> Report {
+        Report::new(
+            &self.summary,
+            show::panels("Facilities and their clients", &self.job, &self.run.solution),
+        )
     }
 }
 
@@ -115,8 +118,8 @@ pub fn compare(
         &mut summary,
     );
     summary.set_warnings(observer.warnings());
-    Ok(Comparison::new(runs, summary, move |runs, summary| {
+    Ok(Comparison::new(runs, summary, move |runs| {
         let title = format!("Facilities by {}", runs[0].method);
-        show::report(&title, &job, &runs[0].solution).html(summary)
+        show::panels(&title, &job, &runs[0].solution).into()
     }))
 }

@@ -11,7 +11,7 @@ use static_fl::Solution;
 
 use super::job::Job;
 use crate::outcome::{ASSIGNMENT, OutputFile};
-use crate::report::{Cell, Kind, Mark, Moment, Projection, Report, Scene, Table};
+use crate::report::{Cell, Kind, Mark, Moment, Panels, Projection, Scene, Table};
 use crate::summary::Summary;
 use crate::text;
 
@@ -106,23 +106,23 @@ fn write_map(
     map.finish()
 }
 
-pub fn report(title: &str, job: &Job, solution: &Solution) -> Report {
-    let mut report = Report { tables: vec![facility_table(job, solution)], ..Report::default() };
+pub fn panels(title: &str, job: &Job, solution: &Solution) -> Panels {
+    let mut panels = Panels { tables: vec![facility_table(job, solution)], ..Panels::default() };
     match job.layout() {
-        Some(layout) => report.scene = Some(scene(title, job, solution, layout)),
+        Some(layout) => panels.scene = Some(scene(title, job, solution, layout)),
         None => {
             let cells = |row: Row<'_>| {
                 vec![Cell::text(row.id), Cell::text(row.facility), Cell::amount(row.distance)]
             };
             let columns = ["Id", "Facility", "Distance"];
-            report.tables.push(Table::new(
+            panels.tables.push(Table::new(
                 "Who serves whom",
                 &columns,
                 rows(job, solution).map(cells),
             ));
         }
     }
-    report
+    panels
 }
 
 fn scene(

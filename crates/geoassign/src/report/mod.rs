@@ -3,24 +3,32 @@
 mod model;
 mod projection;
 mod scene;
+mod tiles;
+
+use std::sync::Arc;
 
 use serde::Serialize;
 
 pub use model::{Cell, Chart, Series, Stroke, Table};
 pub use projection::Projection;
 pub use scene::{Kind, Mark, Moment, Scene};
+pub use tiles::Tiles;
 
+use crate::error::Error;
 use crate::summary::Summary;
 
 const MAX_PAGE_BYTES: usize = 19_000_000;
 
 /// The modules of the script. Each comes after those that it imports.
-const MODULES: [&str; 9] = [
+const MODULES: [&str; 12] = [
     include_str!("page/model.js"),
     include_str!("page/dom.js"),
     include_str!("page/units.js"),
     include_str!("page/marks.js"),
     include_str!("page/camera.js"),
+    include_str!("page/ground.js"),
+    include_str!("page/tiles.js"),
+    include_str!("page/backdrop.js"),
     include_str!("page/map.js"),
     include_str!("page/player.js"),
     include_str!("page/chart.js"),
@@ -29,10 +37,19 @@ const MODULES: [&str; 9] = [
 
 /// What the page shows beside the summary.
 #[derive(Debug, Default)]
-pub struct Report {
+pub struct Panels {
     pub scene: Option<Scene>,
     pub charts: Vec<Chart>,
     pub tables: Vec<Table>,
+}
+
+/// A result as one interactive page, from [`Outcome::report`](crate::Outcome::report).
+#[derive(Clone, Debug)]
+pub struct Report {
+    /// The figures and notes on the page, which a front end may add to.
+    pub summary: Summary,
+    panels: Arc<Panels>,
+    tiles: Option<Tiles>,
 }
 
 #[derive(Serialize)]
@@ -40,17 +57,35 @@ struct Data<'a> {
     #[serde(flatten)]
     summary: &'a Summary,
     scene: Option<scene::Drawing>,
+    tiles: Option<&'a Tiles>,
     charts: &'a [Chart],
     tables: &'a [Table],
 }
 
 impl Report {
-    /// The page, thinned until it is small enough.
-    pub fn html(&self, summary: &Summary) -> String {
-        let mut room = self.scene.as_ref().map_or(0, Scene::room);
+    pub(crate) fn new(summary: &Summary, panels: impl Into<Arc<Panels>>) -> Self {
+        Self { summary: summary.clone(), panels: panels.into(), tiles: None }
+    }
+
+    /// Puts a map behind the nodes. The page then asks that server for the tiles in view.
+    ///
+    /// # Errors
+    /// If the report has no map in longitude and latitude. It is then unchanged.
+    pub fn set_tiles(&mut self, tiles: Tiles) -> Result<(), Error> {
+        if !self.panels.scene.as_ref().is_some_and(Scene::is_on_earth) {
+            return Err(Error::input("the report has no map in longitude and latitude"));
+        }
+        self.tiles = Some(tiles);
+        Ok(())
+    }
+
+    /// The page, thinned until it is under 20 MB. Without tiles it needs no network.
+    pub fn html(&self) -> String {
+        let (Self { summary, tiles, .. }, Panels { scene, charts, tables }) = (self, &*self.panels);
+        let mut room = scene.as_ref().map_or(0, Scene::room);
         loop {
-            let scene = self.scene.as_ref().map(|scene| scene.draw(room));
-            let page = page(&Data { summary, scene, charts: &self.charts, tables: &self.tables });
+            let scene = scene.as_ref().map(|scene| scene.draw(room));
+            let page = page(&Data { summary, scene, tiles: tiles.as_ref(), charts, tables });
             if page.len() <= MAX_PAGE_BYTES || room == 0 {
                 return page;
             }
@@ -67,6 +102,7 @@ fn page(data: &Data<'_>) -> String {
     let script: Vec<_> = lines.filter(|line| !line.starts_with("import ")).collect();
     // The data goes in last, since it may hold what looks like a placeholder.
     include_str!("page/page.html")
+        .replace("{{tiles}}", &data.tiles.map(|it| format!(" {}", it.origin())).unwrap_or_default())
         .replace("{{style}}", include_str!("page/style.css"))
         .replace("{{script}}", &script.join("\n"))
         .replace("{{data}}", &json)
@@ -89,7 +125,9 @@ mod tests {
         };
         let names = vec!["<".repeat(300); 20_000];
         let scene = Scene::new("", Projection::Plane, (0..5).map(moment).collect(), names);
-        let page = Report { scene: Some(scene), ..Report::default() }.html(&Summary::new(""));
+        let page =
+            Report::new(&Summary::new(""), Panels { scene: Some(scene), ..Panels::default() })
+                .html();
         assert!(page.len() < 20_000_000 && page.contains("Thinned"));
     }
 }

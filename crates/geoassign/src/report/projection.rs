@@ -68,6 +68,14 @@ impl Projection {
         matches!(self, Self::World).then_some(std::f64::consts::TAU * EARTH_RADIUS)
     }
 
+    /// The longitude and latitude at which the plane touches the Earth.
+    pub fn centre(&self) -> Option<[f64; 2]> {
+        match self {
+            Self::Region { centre, .. } => Some([centre.lon(), centre.lat()]),
+            _ => None,
+        }
+    }
+
     pub fn in_metres(&self) -> bool {
         matches!(self, Self::Region { .. } | Self::World)
     }

@@ -63,6 +63,8 @@ pub struct Drawing {
     title: String,
     caption: String,
     grain: f64,
+    origin: [f64; 2],
+    centre: Option<[f64; 2]>,
     girth: Option<f64>,
     metres: bool,
     dates: bool,
@@ -70,6 +72,7 @@ pub struct Drawing {
     names: Vec<String>,
     remarks: Vec<String>,
     frames: Vec<Frame>,
+    typical: usize,
 }
 
 #[derive(Serialize)]
@@ -163,6 +166,20 @@ impl Scene {
         Self { title, projection, moments, names, remarks: Vec::new(), dates: false, range: None }
     }
 
+    pub(super) fn is_on_earth(&self) -> bool {
+        self.projection.in_metres()
+    }
+
+    /// The first moment with as many nodes as there mostly are. The very first often has few, as
+    /// nodes come in with their first fix.
+    fn typical_moment(&self) -> usize {
+        let counts = || self.moments.iter().map(|moment| moment.marks.len());
+        let mut busy: Vec<_> = counts().filter(|&count| count > 0).collect();
+        busy.sort_unstable();
+        let median = busy.get(busy.len() / 2).copied().unwrap_or(0);
+        counts().position(|count| count >= median).unwrap_or(0)
+    }
+
     pub(super) fn room(&self) -> usize {
         if self.moments.len() > 1 { FRAME_ROOM } else { STILL_ROOM }
     }
@@ -186,6 +203,8 @@ impl Scene {
             title: self.title.clone(),
             caption: self.caption(&frames),
             grain: grid.grain,
+            origin: grid.origin,
+            centre: self.projection.centre(),
             girth: self.projection.girth().map(|girth| girth / grid.grain),
             metres: self.projection.in_metres(),
             dates: self.dates,
@@ -193,6 +212,7 @@ impl Scene {
             names: of_drawn(&self.names),
             remarks: of_drawn(&self.remarks),
             frames,
+            typical: self.typical_moment(),
         }
     }
 

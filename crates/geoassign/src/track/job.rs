@@ -15,7 +15,7 @@ use crate::comparison::{self, Comparison, Entry};
 use crate::error::Error;
 use crate::observer::{Observer, Recorder};
 use crate::outcome::{Outcome, OutputFile};
-use crate::report::{Cell, Report};
+use crate::report::{Cell, Panels, Report};
 use crate::summary::{self, Summary};
 use crate::text;
 
@@ -36,7 +36,7 @@ pub struct Tracking {
     /// The tracks, if they are to be written as GeoJSON.
     paths: Option<Vec<Track>>,
     summary: Summary,
-    report: Report,
+    panels: Arc<Panels>,
 }
 
 impl Tracking {
@@ -60,8 +60,8 @@ impl Outcome for Tracking {
         [table].into_iter().chain(map).collect()
     }
 
-    fn report_with(&self, summary: &Summary) -> String {
-        self.report.html(summary)
+    fn report(&self) -> Report {
+        Report::new(&self.summary, self.panels.clone())
     }
 }
 
@@ -118,9 +118,12 @@ fn track_in<const D: usize>(
         picture::change_chart(&run.roles, &outline),
     ];
     let scene = replay.map(|replay| replay.scene("Replay", &run.roles, &outline));
-    let report =
-        Report { scene, charts: charts.into_iter().flatten().collect(), tables: Vec::new() };
-    Ok(Tracking { run, score, opening_cost, outline, paths, summary, report })
+    let panels = Arc::new(Panels {
+        scene,
+        charts: charts.into_iter().flatten().collect(),
+        tables: Vec::new(),
+    });
+    Ok(Tracking { run, score, opening_cost, outline, paths, summary, panels })
 }
 
 /// Runs each of `methods` with the same settings, and scores them at the same instants. Without
@@ -180,7 +183,10 @@ fn compare_in<const D: usize>(
     let title = format!("Replay of {}", first.method);
     let scene =
         settings.replay.then(|| Replay::new(&recording).scene(&title, &first.roles, outline));
-    let report =
-        Report { scene, charts: charts.into_iter().flatten().collect(), tables: Vec::new() };
-    Ok(Comparison::new(runs, summary, move |_, summary| report.html(summary)))
+    let panels = Arc::new(Panels {
+        scene,
+        charts: charts.into_iter().flatten().collect(),
+        tables: Vec::new(),
+    });
+    Ok(Comparison::new(runs, summary, move |_| panels.clone()))
 }

@@ -10,7 +10,7 @@ use crate::comparison::{self, Comparison, Entry};
 use crate::error::Error;
 use crate::observer::{Observer, Recorder};
 use crate::outcome::{ASSIGNMENT, Outcome, OutputFile};
-use crate::report::Cell;
+use crate::report::{Cell, Report};
 use crate::summary::Summary;
 use crate::{inspect, text};
 
@@ -38,9 +38,11 @@ impl Outcome for Crews {
         show::files(&self.dig, &self.run.solution)
     }
 
-    fn report_with(&self, summary: &Summary) -> String {
-        show::report("Treasures and their crews", &self.dig, self.range, &self.run.solution)
-            .html(summary)
+    fn report(&self) -> Report {
+        Report::new(
+            &self.summary,
+            show::panels("Treasures and their crews", &self.dig, self.range, &self.run.solution),
+        )
     }
 }
 
@@ -101,9 +103,9 @@ pub fn compare(
         &mut summary,
     );
     summary.set_warnings(observer.warnings());
-    Ok(Comparison::new(runs, summary, move |runs, summary| {
+    Ok(Comparison::new(runs, summary, move |runs| {
         let title = format!("Crews by {}", runs[0].method);
-        show::report(&title, &dig, range, &runs[0].solution).html(summary)
+        show::panels(&title, &dig, range, &runs[0].solution).into()
     }))
 }
 

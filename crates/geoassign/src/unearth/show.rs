@@ -8,7 +8,7 @@ use serde_json::json;
 use unearth::Solution;
 
 use crate::outcome::{ASSIGNMENT, OutputFile};
-use crate::report::{Kind, Mark, Moment, Projection, Report, Scene};
+use crate::report::{Kind, Mark, Moment, Panels, Projection, Scene};
 use crate::summary::Summary;
 use crate::text;
 
@@ -93,7 +93,7 @@ fn write_map(out: &mut dyn Write, dig: &Dig, solution: &Solution) -> io::Result<
     map.finish()
 }
 
-pub fn report(title: &str, dig: &Dig, range: f64, solution: &Solution) -> Report {
+pub fn panels(title: &str, dig: &Dig, range: f64, solution: &Solution) -> Panels {
     let members = members(dig, solution);
     let names = members.iter().map(|(member, ..)| member.id.clone()).collect();
     let (projection, spots) =
@@ -108,7 +108,7 @@ pub fn report(title: &str, dig: &Dig, range: f64, solution: &Solution) -> Report
         Scene::new(title, projection, vec![Moment { time: 0.0, marks: marks.collect() }], names);
     scene.range = Some(range);
     scene.remarks = members.iter().map(|&(member, kind, _)| remark(member, kind, dig)).collect();
-    Report { scene: Some(scene), ..Report::default() }
+    Panels { scene: Some(scene), ..Panels::default() }
 }
 
 fn remark(member: &Member, kind: Kind, dig: &Dig) -> String {

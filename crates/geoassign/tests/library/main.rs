@@ -65,7 +65,10 @@ fn the_observer_hears_of_tasks_and_of_warnings_that_name_settings() {
     assert_eq!(tracking.summary().warnings(), warnings);
     let tasks = ["Tracking with steady", "end", "Bounding the optimum", "end"];
     assert_eq!(*diary.0.lock().unwrap(), [&warnings[..], &tasks].concat());
-    assert!(!tracking.summary().to_string().contains("--") && tracking.report().contains("Replay"));
+    assert!(
+        !tracking.summary().to_string().contains("--")
+            && tracking.report().html().contains("Replay")
+    );
 }
 
 #[test]

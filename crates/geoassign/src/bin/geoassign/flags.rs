@@ -62,6 +62,8 @@ pub struct Output {
     /// Only solve: skip report.html and the bounds
     #[arg(long, help_heading = "Output")]
     pub no_report: bool,
+    #[command(flatten)]
+    pub map: crate::tiles::Flags,
 }
 
 impl Output {

@@ -9,6 +9,7 @@ mod generate;
 mod inspect;
 mod place;
 mod session;
+mod tiles;
 mod track;
 
 use std::io;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use formats::{Description, OutputFolder, Source};
-use geoassign::{Observer, Outcome};
+use geoassign::{Observer, Outcome, Tiles};
 
 use crate::console::{self, Console};
 use crate::flags::{BadUsage, Input, Output};
@@ -53,6 +53,7 @@ pub struct Session<'a> {
     output: &'a Output,
     description: Description,
     folder: Option<OutputFolder>,
+    tiles: Option<Tiles>,
     started: Instant,
 }
 
@@ -64,7 +65,7 @@ impl<'a> Session<'a> {
         (files, output): (&[&str], &'a Output),
         console: &'a Console,
     ) -> Result<(Self, T)> {
-        let started = Instant::now();
+        let (started, tiles) = (Instant::now(), output.map.tiles()?);
         let names: Vec<_> = files.iter().chain(&[SUMMARY, REPORT]).collect();
         for target in output.out.iter().flat_map(|out| names.iter().map(|name| out.join(name))) {
             let Ok(real) = target.canonicalize() else { continue };
@@ -78,7 +79,7 @@ impl<'a> Session<'a> {
         let mut folder = output.out.as_ref().map(OutputFolder::create).transpose()?;
         // What an earlier run left under these names would contradict the new summary.
         folder.iter_mut().for_each(|folder| names.iter().for_each(|name| folder.retire(name)));
-        Ok((Self { console, output, description, folder, started }, content))
+        Ok((Self { console, output, description, folder, tiles, started }, content))
     }
 
     /// What is left of a time limit that counts from the start of the command.
@@ -88,6 +89,21 @@ impl<'a> Session<'a> {
 
     /// Writes all files, puts them in place, and prints the summary.
     pub fn finish(mut self, outcome: &dyn Outcome) -> Result<()> {
+        let mut report = self
+            .output
+            .wants_report()
+            .then(|| self.console.during("Drawing", false, || outcome.report()));
+        match (self.tiles.take(), &mut report) {
+            (None, _) => {}
+            (Some(_), None) => self
+                .console
+                .warn("--tiles has no effect without a report; give --out, and not --no-report"),
+            (Some(tiles), Some(report)) => {
+                if let Err(why) = report.set_tiles(tiles) {
+                    self.console.warn(&format!("--tiles has no effect, since {why}"));
+                }
+            }
+        }
         let mut summary = outcome.summary().clone();
         summary.set_source(&self.description);
         summary.set_warnings(self.console.warnings());
@@ -95,8 +111,9 @@ impl<'a> Session<'a> {
             for file in outcome.files() {
                 folder.write(file.name(), |out| file.write(out))?;
             }
-            if self.output.wants_report() {
-                let page = self.console.during("Drawing", false, || outcome.report_with(&summary));
+            if let Some(mut report) = report {
+                report.summary = summary.clone();
+                let page = self.console.during("Drawing", false, || report.html());
                 folder.write(REPORT, |out| out.write_all(page.as_bytes()))?;
             }
         }

@@ -5,7 +5,7 @@ import { mapLegend } from "./marks.js";
 import { Player } from "./player.js";
 
 /** @import { Glyph } from "./marks.js" */
-/** @import { Fact, Report, Scene, Table } from "./model.js" */
+/** @import { Fact, Report, Scene, Table, Tiles } from "./model.js" */
 
 /**
  * @param {Fact} fact
@@ -42,11 +42,12 @@ function tablePanel({ title, columns, rows }) {
 
 /**
  * @param {Scene} scene
+ * @param {Tiles | null} tiles
  * @param {(time: number) => void} shown Told each moment that the replay shows.
  * @returns {{element: HTMLElement, player: Player | null}}
  */
-function scenePanel(scene, shown) {
-  const map = new SceneMap(scene);
+function scenePanel(scene, tiles, shown) {
+  const map = new SceneMap(scene, tiles);
   const player = scene.frames.length < 2 ? null : new Player(scene, (position, time) => {
     map.show(position);
     shown(time);
@@ -69,7 +70,7 @@ function render(report, root) {
   document.title = `${report.source}: geoassign ${report.command}`;
   const command = html("p", { class: "command" }, html("b", {}, `geoassign ${report.command}`), report.source);
   const charts = report.charts.map((chart) => new TimeChart(chart, (time) => scene?.player?.seekTime(time)));
-  const scene = report.scene && scenePanel(report.scene, (time) => charts.forEach((chart) => chart.mark(time)));
+  const scene = report.scene && scenePanel(report.scene, report.tiles, (time) => charts.forEach((chart) => chart.mark(time)));
   const facts = html("table", { class: "facts" }, ...report.facts.filter((fact) => !fact.key).map(factRow));
   const notes = html("ul", { class: "notes" }, ...report.notes.map((note) => html("li", {}, note)));
   const pictures = [scene?.element, html("div", { class: "columns" }, ...charts.map((chart) => chart.element))];
@@ -81,7 +82,7 @@ function render(report, root) {
     html("div", { class: "columns" }, panel("This run", [], facts), report.notes.length ? panel("Notes", [], notes) : ""),
   ];
   for (const section of sections) if (section?.hasChildNodes()) root.append(section);
-  scene?.player?.seek(0);
+  scene?.player?.seek(report.scene?.typical ?? 0);
 }
 
 render(JSON.parse(document.getElementById("data")?.textContent ?? ""), /** @type {HTMLElement} */ (document.getElementById("report")));

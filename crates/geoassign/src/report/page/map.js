@@ -1,10 +1,11 @@
+import { Backdrop } from "./backdrop.js";
 import { Camera } from "./camera.js";
 import { blankPen, html, whenRestyled } from "./dom.js";
 import { GLYPHS, paint } from "./marks.js";
 import { KINDS } from "./model.js";
 import { clamp, counted, lengthLabel, roundStep } from "./units.js";
 
-/** @import { Frame, Scene } from "./model.js" */
+/** @import { Frame, Scene, Tiles } from "./model.js" */
 
 const HOVER_PIXELS = 16;
 
@@ -24,11 +25,15 @@ export class SceneMap {
   /** @type {WeakMap<Frame, Map<number, number>>} */
   marksByName = new WeakMap();
 
-  /** @param {Scene} scene */
-  constructor(scene) {
+  /**
+   * @param {Scene} scene
+   * @param {Tiles | null} tiles
+   */
+  constructor(scene, tiles) {
     this.scene = scene;
     this.camera = new Camera(scene.frames, (scene.range ?? 0) / scene.grain);
-    this.element = html("div", { class: "map" }, this.canvas, this.ruler, this.zoomButtons(), this.tip);
+    this.backdrop = new Backdrop(scene, this.camera, tiles);
+    this.element = html("div", { class: "map" }, this.backdrop.element, this.canvas, this.ruler, this.zoomButtons(), this.tip);
     this.element.style.aspectRatio = `${clamp((this.camera.right + 1) / (this.camera.top + 1), 0.5, 2.2)}`;
     this.camera.listen(this.canvas, () => this.draw());
     this.canvas.addEventListener("pointermove", (event) => this.point({ x: event.offsetX, y: event.offsetY }));
@@ -140,6 +145,7 @@ export class SceneMap {
     const { camera, frame, element } = this;
     [camera.width, camera.height] = [element.clientWidth, element.clientHeight];
     element.classList.toggle("zoomed", camera.zoom > 1);
+    this.backdrop.follow();
     this.pixels = this.layOut();
     const pen = blankPen(this.canvas, camera.width, camera.height);
     const [all, focus] = [[...frame.name.keys()], this.focus()];

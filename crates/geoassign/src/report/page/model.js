@@ -1,4 +1,4 @@
-// The shape of the page's data. It mirrors ../model.rs, ../scene.rs and ../../summary.rs.
+// The shape of the page's data. It mirrors ../model.rs, ../scene.rs, ../tiles.rs and ../../summary.rs.
 
 /**
  * @typedef {object} Report
@@ -9,17 +9,21 @@
  * @property {Table | null} comparison
  * @property {string[]} notes
  * @property {Scene | null} scene
+ * @property {Tiles | null} tiles
  * @property {Chart[]} charts
  * @property {Table[]} tables
  */
 
 /** @typedef {{label: string, value: string, remark: string, key: boolean}} Fact */
+/** @typedef {{url: string, attribution: string}} Tiles */
 
 /**
  * @typedef {object} Scene
  * @property {string} title
  * @property {string} caption
  * @property {number} grain The length of one step of a mark's coordinates.
+ * @property {[number, number]} origin Where the marks' coordinates start, in the projection.
+ * @property {[number, number] | null} centre On a map of a region, the longitude and latitude at which it touches the Earth.
  * @property {number | null} girth On a map of the world, the steps of x in one turn around it.
  * @property {boolean} metres Whether lengths are metres, not the input's own unit.
  * @property {boolean} dates Whether times are seconds since 1970, not the input's own unit.
@@ -27,6 +31,7 @@
  * @property {string[]} names
  * @property {string[]} remarks One for each name, or none.
  * @property {Frame[]} frames Evenly spaced in time.
+ * @property {number} typical The frame to open on.
  */
 
 /**
