@@ -1,5 +1,7 @@
 //! Support for the tests that span several crates.
 
+mod docs;
+
 use std::path::PathBuf;
 
 /// The folder of public data sets, for the ignored tests whose names start with `data_`.
