@@ -263,3 +263,22 @@ fn next_limit(space: &Space, client: usize, limit: f64) -> f64 {
     });
     next
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Problem, greedy};
+
+    #[test]
+    fn paying_a_cap_before_a_leap_costs_more_than_opening_a_site() {
+        for huge in [30_000.0, f64::INFINITY] {
+            let rows = [[1.0, huge], [huge, 1.0]].concat().repeat(10);
+            let problem = Problem::costs(vec![3000.0; 2], rows).unwrap();
+            let (space, never) = (Space::new(&problem), &|| false);
+            let radii = greedy::radii(&space, never).unwrap();
+            for row in Table::new(&space, &radii, never).unwrap().0.rows {
+                assert!(row.links.len() == 1 && (3001.0..=30_000.0).contains(&row.cap), "{row:?}");
+            }
+        }
+    }
+}
