@@ -226,7 +226,7 @@ test("tiles come from their server, lie where they belong, and are credited", as
       const strongest = await page.evaluate(async ([png, x]) => {
         const image = Object.assign(new Image(), { src: `data:image/png;base64,${png}` });
         await image.decode();
-        const pen = new OffscreenCanvas(image.width, image.height).getContext("2d");
+        const pen = new OffscreenCanvas(image.width, image.height).getContext("2d", { willReadFrequently: true });
         pen.drawImage(image, 0, 0);
         return [[-5, -30], [5, -30], [-30, -5], [-30, 5]].map(([right, down]) => {
           const colour = [...pen.getImageData(x + right, image.height / 2 + down, 1, 1).data.slice(0, 3)];
