@@ -1,7 +1,7 @@
 //! The bounds of sections 7.3 and 8.4.
 
 use fl_core::{Instance, Invariant, Scenario};
-use kinetic_fl::{CrossingGroups, Kinetic, NodeId, Role, Tracker};
+use kinetic_fl::{CrossingGroups, Kinetic, NodeId, Role, Tracker, Weights};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -81,7 +81,7 @@ fn certificates_events_and_changes_keep_their_bounds() {
     // Base levels run from 2⁻² to 2³, and walls 4 levels further.
     let (counters, nodes, levels) = (tracker.counters(), 32, 10);
     assert_eq!(counters.most_certificates, nodes - 1 + levels * (2 * nodes - 1));
-    assert!(counters.most_certificates_per_node <= 2 + 4 * levels);
+    assert!((4 * levels..=2 + 4 * levels).contains(&counters.most_certificates_per_node));
     assert!(counters.events as usize <= nodes * (nodes - 1) / 2 * (1 + 4 * levels));
     assert!((1..=1 + 20 * levels).contains(&(counters.most_status_changes as usize)));
 }
@@ -116,4 +116,16 @@ fn the_estimate_of_events_is_close() {
         assert!((ratio - 1.0).abs() < error, "{ratio}");
     }
     assert_eq!(Kinetic::<2>::estimate_events(&[]), 0.0);
+}
+
+/// Every pair passes through all of each other's walls, so any sample of true pairs is exact.
+#[test]
+fn the_estimate_is_exact_where_all_pairs_are_alike() {
+    let speeds = (0..50).map(|node| 1e3 * f64::from(node));
+    let plans: Vec<_> = speeds.map(|speed| straight([-speed], [speed])).collect();
+    let weights = Weights::new(1.0, 1.0).unwrap();
+    let run: Vec<_> = plans.iter().map(|plan| (weights, plan, 0.0..=2.0)).collect();
+    let mut tracker = tracker(plans.iter().map(|plan| (1.0, plan.clone())));
+    tracker.advance_to(2.0).unwrap();
+    assert_eq!(Kinetic::estimate_events(&run), tracker.counters().events as f64);
 }

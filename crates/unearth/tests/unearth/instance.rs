@@ -96,3 +96,12 @@ proptest! {
         prop_assert_eq!(load(needed).is_met_by(crew.iter().copied()), suffices(load(needed), &crew));
     }
 }
+
+#[test]
+fn a_strong_robot_without_the_skill_unearths_nothing() {
+    let robots = [0b01, 0b10].map(|bits| Robot::new([0.0], 9).with_skills(Skills(bits)));
+    let treasure = Treasure::new([0.0], 1).with_skills(Skills(0b10));
+    let instance = Instance::new(robots.to_vec(), vec![treasure], 1.0).unwrap();
+    let verdict = |robot| verify(&instance, &[(RobotId(robot), TreasureId(0))], 1.0).unwrap();
+    assert_eq!([0, 1].map(|robot| verdict(robot).unearthed.len()), [0, 1]);
+}
