@@ -6,6 +6,8 @@
 
 mod blocks;
 mod steps;
+#[cfg(test)]
+mod tests;
 
 use self::blocks::Blocks;
 pub(crate) use self::steps::positive;

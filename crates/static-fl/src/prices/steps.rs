@@ -4,7 +4,7 @@ use crate::table::Row;
 
 /// The most by which a price changes in one step, as a share of itself. It keeps the links
 /// to be looked at few.
-const TRUST: f64 = 0.08;
+pub(super) const TRUST: f64 = 0.08;
 
 /// A site's share is `level` where that is positive, and rises by `rate` for each unit offered.
 #[derive(Clone, Copy)]
