@@ -1,12 +1,12 @@
 //! Finding the moves in one cell that are worth a look.
 
-use fl_core::Move;
+use fl_core::{Move, Savings};
 use geom::{Aabb, Euclidean, distance};
 
 use super::cell::{Cell, CellKey, Member, sift};
 use super::layout::Layout;
 use super::price::Price;
-use super::savings::{Clients, Savings};
+use super::savings::{Clients, Estimate};
 
 /// From this many sites on, it pays to rule sites out by the savings of one nearby.
 const MANY_SITES: usize = 256;
@@ -75,7 +75,7 @@ impl<const D: usize> Appraiser<D> {
         self.sites.clear();
         self.sites.extend((1..gain_bounds.len()).filter(|&site| gain_bounds[site] > 0.0));
         let mut appraisal = Appraisal { gain_bounds, ..Appraisal::default() };
-        let loss: f64 = cell.members.iter().map(|member| member.service().close_loss()).sum();
+        let loss = Savings::close_loss(cell.members.iter().map(Member::service));
         appraisal.consider(cell, Offer { step: Move::Close(0), saving: -loss }, 0.0, prices);
         if !self.sites.is_empty() {
             self.gather(layout, key);
@@ -86,7 +86,7 @@ impl<const D: usize> Appraiser<D> {
 
     fn appraise_sites(&mut self, cell: &Cell<D>, prices: Thresholds, appraisal: &mut Appraisal) {
         let closing = prices.trigger.closing(cell.facility());
-        let worth = |savings: Savings| savings.open.max(savings.swap + closing);
+        let worth = |savings: Estimate| savings.open.max(savings.swap + closing);
         while let Some(site) = self.sites.pop() {
             appraisal.appraisals += 1;
             let (anchor, opening) =

@@ -1,6 +1,6 @@
 //! The invariant, checked by brute force and without the cells' bookkeeping.
 
-use fl_core::{Move, NodeId, Service};
+use fl_core::{Move, NodeId, Savings, Service};
 use geom::distance;
 use serde::{Deserialize, Serialize};
 
@@ -141,24 +141,18 @@ impl<const D: usize> Steady<D> {
             let noise = (LEAST_SHARE + TOLERANCE) * (total + opened + closed);
             if gain > noise { Err(SteadyViolation::Improvable { step, gain }) } else { Ok(()) }
         };
-        let loss: f64 = services[own].iter().map(|service| service.close_loss()).sum();
-        check(Move::Close(close), -loss, 0.0, cost)?;
+        check(Move::Close(close), -Savings::close_loss(services[own].iter().copied()), 0.0, cost)?;
         for site in &cells[own].members[1..] {
-            let (mut opening, mut swapping) = (0.0, 0.0);
-            for (index, (cell, services)) in cells.iter().zip(services).enumerate() {
-                for (client, service) in cell.members.iter().zip(services) {
-                    let apart = distance(&site.anchor, &client.anchor);
-                    opening += service.open_saving(apart);
-                    swapping += if index == own {
-                        service.swap_saving(apart)
-                    } else {
-                        service.open_saving(apart)
-                    };
-                }
-            }
+            let clients = |cell: usize| {
+                let distances =
+                    cells[cell].members.iter().map(|it| distance(&site.anchor, &it.anchor));
+                services[cell].iter().copied().zip(distances)
+            };
+            let foreign = (0..cells.len()).filter(|&cell| cell != own).flat_map(clients);
+            let savings = Savings::of(clients(own), foreign);
             let (open, opened) = (self.ids[site.node], site.weights.opening_cost());
-            check(Move::Open(open), opening, opened, 0.0)?;
-            check(Move::Swap { open, close }, swapping, opened, cost)?;
+            check(Move::Open(open), savings.open, opened, 0.0)?;
+            check(Move::Swap { open, close }, savings.swap, opened, cost)?;
         }
         Ok(())
     }

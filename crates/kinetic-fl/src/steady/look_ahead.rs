@@ -1,6 +1,6 @@
 //! Look-ahead: of the moves that lower the cost now, make one whose gain will last.
 
-use fl_core::{Move, Service};
+use fl_core::{Move, Savings, Service};
 use geom::{Aabb, Euclidean, Point, Vector, distance};
 
 use super::appraise::{Appraisal, Offer};
@@ -64,9 +64,7 @@ fn average_over<const D: usize>(
                 * match offer.step {
                     Move::Open(open) => clients.estimate(&site(open)).open,
                     Move::Swap { open, .. } => clients.estimate(&site(open)).swap,
-                    Move::Close(_) => {
-                        -clients.own.iter().map(|own| own.1.close_loss()).sum::<f64>()
-                    }
+                    Move::Close(_) => -Savings::close_loss(clients.own.iter().map(|own| own.1)),
                 };
         }
     }

@@ -1,17 +1,20 @@
 //! What opening a site saves a set of clients.
 //!
 //! This is the inner loop, so it runs in single precision, eight clients at a time, with a bound
-//! on its error. The few decisions that the error could change are made in double precision.
+//! on its error. The few decisions that the error could change are left to the model's [`Savings`].
 
-use fl_core::Service;
+use fl_core::{Savings, Service};
 use geom::{Point, distance};
 use wide::f32x8;
 
 const LANES: usize = 8;
 
+/// The rounding error of a sum in double precision, as a share of its terms' sizes.
+const SUM_ERROR: f64 = 1e-12;
+
 /// What a site saves in service if it opens beside one facility, and if it replaces it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Savings {
+pub(super) struct Estimate {
     pub open: f64,
     pub swap: f64,
     /// Both are right to within this.
@@ -102,7 +105,7 @@ impl<const D: usize> Clients<D> {
 
     /// The savings of a site. The error bound holds if the site is one of the clients.
     #[inline]
-    pub fn estimate(&self, site: &Point<D>) -> Savings {
+    pub fn estimate(&self, site: &Point<D>) -> Estimate {
         let site = std::array::from_fn(|axis| {
             f32x8::splat(((site[axis] - self.centre[axis]) / self.extent) as f32)
         });
@@ -122,22 +125,17 @@ impl<const D: usize> Clients<D> {
         let error = (self.packs.len() + 8 * (D + 2)) as f64 * f64::from(f32::EPSILON);
         let unit = self.extent * self.demand;
         let [open, swap] = [open, swap].map(|lanes| f64::from(lanes.reduce_add()) * unit);
-        Savings { open, swap, error: error * unit }
+        Estimate { open, swap, error: error * unit }
     }
 
-    /// The savings of a site in double precision.
-    pub fn exact(&self, site: &Point<D>) -> Savings {
-        let attracted =
-            self.foreign.iter().map(|(point, service)| service.open_saving(distance(point, site)));
-        let mut open: f64 = attracted.sum();
-        let (mut swap, mut magnitude) = (open, open);
-        for (point, service) in &self.own {
-            let apart = distance(point, site);
-            open += service.open_saving(apart);
-            swap += service.swap_saving(apart);
-            magnitude += service.swap_saving(apart).abs();
-        }
-        Savings { open, swap, error: 1e-12 * magnitude }
+    /// The savings of a site by the model.
+    pub fn exact(&self, site: &Point<D>) -> Estimate {
+        let apart = |&(point, service): &(Point<D>, Service)| (service, distance(&point, site));
+        let (own, foreign) = (self.own.iter().map(apart), self.foreign.iter().map(apart));
+        let Savings { open, swap, .. } = Savings::of(own, foreign);
+        // What a swap saves some clients is in `open`, and the rest of it is what the others lose.
+        let magnitude = open + (open - swap).abs();
+        Estimate { open, swap, error: SUM_ERROR * magnitude }
     }
 }
 

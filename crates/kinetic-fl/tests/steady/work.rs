@@ -36,7 +36,7 @@ fn one_traveller_costs_the_same_in_a_world_ten_times_as_large() {
 }
 
 #[test]
-fn a_far_cluster_does_not_stir_the_rest() {
+fn a_far_cluster_does_not_disturb_the_rest() {
     let mut tracker = resting(3000);
     for (id, x) in [(9000, 1e6), (9001, 1e6 + 5.0), (9002, 1e6 + 9.0)] {
         let plan = FlightPlan::linear(0.0, [x, 0.0].into(), Vector::y()).unwrap();
