@@ -74,3 +74,58 @@ proptest! {
         follow(&nodes(&crowd, motion, seed));
     }
 }
+
+/// Few of these make a newcomer's opening undo a move, so it takes many.
+#[test]
+fn no_small_crowd_sends_the_moves_round_in_a_circle() {
+    for seed in 0..4000 {
+        let mut crowd = Crowd::<2>::draw(seed, 24);
+        crowd.demands = vec![crowd.demands[0]; 24];
+        tracker(SteadySettings::default(), nodes(&crowd, [0.0; 2], 0)).audit().unwrap();
+    }
+}
+
+/// Tight groups at very different speeds. Each node goes with its group until a time of its own,
+/// and then may go on, or make for where another node will be.
+fn encounters(seed: u64) -> Vec<(Weights, FlightPlan<2>)> {
+    let random = &mut Pcg64::seed_from_u64(seed);
+    let mut within =
+        |reach: f64| Vector::from([(); 2].map(|()| random.random_range(-reach..reach)));
+    let groups = [0.3, 3.0, 30.0].map(|speed| (Point::from(within(50.0)), within(speed)));
+    let lines: Vec<_> =
+        (0..15).map(|node| (groups[node % 3].0 + within(0.3), groups[node % 3].1)).collect();
+    let cost = 10f64.powf(random.random_range(-2.5..0.0));
+    let node = |&(start, velocity): &(Point<2>, Vector<2>)| {
+        let (turn, (other, pace)) =
+            (random.random_range(0.2..2.0), lines[random.random_range(0..15)]);
+        let mut fixes = vec![(0.0, start), (3.0, start + velocity * 3.0)];
+        if random.random_bool(0.4) {
+            let goal = other + pace * 2.5 + Vector::x() * random.random::<f64>();
+            fixes.splice(
+                1..,
+                [(turn, start + velocity * turn), (2.5, goal), (3.0, goal + pace / 2.0)],
+            );
+        }
+        (weights(cost, 1.0), FlightPlan::through(fixes).unwrap())
+    };
+    lines.iter().map(node).collect()
+}
+
+#[test]
+fn groups_that_split_and_meet_keep_the_invariant() {
+    for seed in 0..60 {
+        let nodes = encounters(seed);
+        let mut tracker = tracker(SteadySettings::default(), nodes.clone());
+        for step in 0..400 {
+            tracker.advance_to(f64::from(step) * 0.00771).unwrap();
+            check(&mut tracker, &nodes, SteadySettings::default());
+        }
+        assert_eq!(tracker.first_stretched(), None);
+    }
+}
+
+/// In this crowd, two frames that have not caught up each see a node as nearer to the other.
+#[test]
+fn a_node_between_two_frames_stays_in_one() {
+    follow(&nodes(&Crowd::<2>::draw(13, 29), [30.0, 0.01], 13));
+}
