@@ -3,6 +3,8 @@ use std::fmt;
 use jiff::Timestamp;
 use serde::Serialize;
 
+const BILLION: i32 = 1_000_000_000;
+
 /// What the times of tracks mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -30,6 +32,26 @@ impl Clock {
             _ => fmt::Display::fmt(&(time + 0.0), formatter),
         })
     }
+
+    /// Like [`show`](Self::show), but with as many decimals for every date as any of `times`
+    /// needs. Programs such as pandas expect that of a column.
+    ///
+    /// ```
+    /// let show = formats::Clock::Dates.show_alike([0.0, 1.25]);
+    /// assert_eq!(show(0.0), "1970-01-01T00:00:00.00Z");
+    /// ```
+    pub fn show_alike(self, times: impl IntoIterator<Item = f64>) -> impl Fn(f64) -> String {
+        let needed = |time| {
+            let fraction = format!("{:09}", date_at(time)?.subsec_nanosecond().rem_euclid(BILLION));
+            Some(fraction.trim_end_matches('0').len())
+        };
+        let dates = times.into_iter().take_while(|_| self == Self::Dates);
+        let decimals = dates.filter_map(needed).max();
+        move |time| match decimals {
+            Some(decimals) => format!("{:.decimals$}", self.show(time)),
+            None => self.show(time).to_string(),
+        }
+    }
 }
 
 /// Goes through the shortest decimal, since arithmetic would turn 0.1 into 0.099999905.
@@ -43,7 +65,7 @@ fn date_at(seconds: f64) -> Option<Timestamp> {
 /// The `f64` nearest to a time given in whole seconds and nanoseconds after them.
 pub(crate) fn seconds_from(whole: i64, nanoseconds: i32) -> f64 {
     const EXACT: i128 = 1 << f64::MANTISSA_DIGITS;
-    let total = i128::from(whole) * 1_000_000_000 + i128::from(nanoseconds);
+    let total = i128::from(whole) * i128::from(BILLION) + i128::from(nanoseconds);
     if nanoseconds == 0 {
         whole as f64
     } else if nanoseconds % 1000 == 0 && total.abs() < EXACT * 1000 {

@@ -28,10 +28,12 @@ pub(crate) enum Field {
     From,
     To,
     Length,
+    /// All coordinates in one cell.
+    Position,
 }
 
 impl Field {
-    pub const ALL: [(Self, &str); 21] = [
+    pub const ALL: [(Self, &str); 22] = [
         (Self::Kind, "kind"),
         (Self::Id, "id"),
         (Self::Date, "date"),
@@ -53,6 +55,7 @@ impl Field {
         (Self::From, "from"),
         (Self::To, "to"),
         (Self::Length, "length"),
+        (Self::Position, "position"),
     ];
 
     pub fn all() -> impl Iterator<Item = Self> {
@@ -97,7 +100,8 @@ pub(crate) enum Choice {
 /// Columns named by header or by position from 1. Those not named are still detected.
 ///
 /// `z=none` leaves a column out. A list without `=` names the file's columns in order, with `_` for
-/// one to pass over.
+/// one to pass over. An id may be made of parts, as in `id=case+track`, and the parts `file` and
+/// `folder` come from the path.
 ///
 /// ```
 /// use formats::Columns;
@@ -117,6 +121,16 @@ impl Columns {
     /// Whether a column was chosen for `field`.
     pub(crate) fn names(&self, field: Field) -> bool {
         self.get(field).is_some_and(|choice| *choice != Choice::Nothing)
+    }
+
+    /// Only the choices for which `keep` holds.
+    pub(crate) fn filtered(&self, mut keep: impl FnMut(Field, &Choice) -> bool) -> Self {
+        Self(self.0.iter().filter(|(field, choice)| keep(*field, choice)).cloned().collect())
+    }
+
+    /// These choices, and those of `fallback` for the other fields.
+    pub(crate) fn or(&self, fallback: Self) -> Self {
+        Self([self.0.clone(), fallback.filtered(|field, _| self.get(field).is_none()).0].concat())
     }
 
     pub(crate) fn omits(&self, field: Field) -> bool {
@@ -153,8 +167,8 @@ impl FromStr for Columns {
             columns.0.push((field, choice));
         }
         let names_any = |fields: &[Field]| fields.iter().any(|&field| columns.names(field));
-        if names_any(&[Field::X, Field::Y, Field::Z]) && names_any(&[Field::Lon, Field::Lat]) {
-            return Err(refuse("x, y and z do not go with lon and lat".into()));
+        if names_any(&[Field::X, Field::Y]) && names_any(&[Field::Lon, Field::Lat]) {
+            return Err(refuse("x and y do not go with lon and lat".into()));
         }
         Ok(columns)
     }

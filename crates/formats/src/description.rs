@@ -3,6 +3,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::Format;
+use crate::columns::Field;
 use crate::error::write_place;
 
 /// What a reader understood, and what it had to leave out or assume.
@@ -29,6 +30,8 @@ pub struct FileDescription {
     pub encoding: &'static str,
     /// Each meaning that has a column, with that column's header or position.
     pub columns: Vec<(&'static str, String)>,
+    /// The headers or positions of the columns that have no meaning.
+    pub unused: Vec<String>,
     /// Other findings by label, such as the separator or the unit of time.
     pub details: Vec<(&'static str, String)>,
     /// The rows, points, commands or links found, including those skipped.
@@ -86,6 +89,33 @@ pub enum WarningKind {
     LongGap,
     /// The input left something open, and the message says what was assumed.
     Assumed,
+    /// A column that looks as if it matters is not used.
+    UnusedColumn,
+    /// An option has no effect on this input.
+    NoEffect,
+    /// Rows that Movebank gives to no animal were skipped.
+    Undeployed,
+    /// Rows with an empty demand were given a demand of 1.
+    NoDemand,
+    /// Fixes beyond [`Options::max_speed`](crate::Options::max_speed) were skipped.
+    TooFast,
+    /// Many rows put a node in two places at once, as when several nodes share an id.
+    SharedId,
+    /// A node moves far faster than is usual in the input, as when a receiver fails.
+    Jump,
+    /// Some times lie far from all others, as when a clock is wrong.
+    StrayTime,
+}
+
+impl FileDescription {
+    /// The header or position of the column that means `field`.
+    pub(crate) fn column(&self, field: Field) -> Option<&str> {
+        self.columns.iter().find(|(name, _)| *name == field.name()).map(|(_, title)| &**title)
+    }
+
+    pub(crate) fn has_detail(&self, label: &str) -> bool {
+        self.details.iter().any(|detail| detail.0 == label)
+    }
 }
 
 impl fmt::Display for Warning {

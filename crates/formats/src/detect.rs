@@ -10,7 +10,7 @@ use crate::reading::Goal;
 use crate::table::{Heading, Layout};
 use crate::text::{Head, root_name, trimmed};
 use crate::trace::{bonnmotion, ns2};
-use crate::{Columns, ErrorKind, Format, geojson};
+use crate::{Columns, ErrorKind, Format, json};
 
 /// The formats that announce themselves. They may be one long line.
 pub(crate) fn by_marks(start: &str) -> Result<Option<Format>> {
@@ -25,7 +25,7 @@ pub(crate) fn by_marks(start: &str) -> Result<Option<Format>> {
             let remedy = "Convert it to GPX, GraphML, SUMO FCD, GeoJSON or CSV";
             return Err(ErrorKind::Format.because(cause).advise(remedy));
         }
-        None if geojson::looks_like(start) => Format::GeoJson,
+        None if json::looks_like(start) => Format::GeoJson,
         None if gml::looks_like(start) => Format::Gml,
         None if tsplib::looks_like(start) => Format::Tsplib,
         None if ns2::looks_like(start) => Format::Ns2,
@@ -55,7 +55,8 @@ pub(crate) fn by_cells(head: Head<'_>, layout: &Layout, chosen: &Columns, goal: 
     if matches!(goal, Goal::Tracks | Goal::Dig) {
         return Format::Table;
     }
-    let heading = Heading::new(layout.header.as_ref(), layout.width, chosen);
+    let heading =
+        Heading::new(layout.header.as_ref(), layout.width, chosen).with_sample(&layout.sample);
     let is_name = |cell| !is_numeric(cell) && !is_time(cell);
     let named_links = layout.header.is_none()
         && layout.width == 3
@@ -64,7 +65,8 @@ pub(crate) fn by_cells(head: Head<'_>, layout: &Layout, chosen: &Columns, goal: 
             .iter()
             .all(|row| is_name(row.get(0)) && is_name(row.get(1)) && is_numeric(row.get(2)));
     let matrix = || Outline::of(head.text, layout.separator).format(head);
-    match (*chosen == Columns::default()).then(matrix).flatten() {
+    let listed = heading.has_position() && !heading.has(Field::X) && !heading.has(Field::Lon);
+    match (*chosen == Columns::default() && !listed).then(matrix).flatten() {
         Some(format) => format,
         None if heading.has_links() || named_links && !layout.sample.is_empty() => Format::Edges,
         None => Format::Table,

@@ -146,6 +146,17 @@ pub(crate) fn unknown(text: &str, what: &str, choices: &str) -> Error {
     ErrorKind::Usage.because(cause).advise(format!("Use {choices}"))
 }
 
+/// A name from a file, made short and safe for a terminal.
+pub(crate) fn title(name: &str) -> String {
+    name.chars().filter(|letter| !letter.is_control()).take(SHOWN_CHARS).collect()
+}
+
+/// The first few `names`, each in quotes.
+pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
+    let shown: Vec<_> = names.iter().take(SHOWN_NAMES).map(|name| quoted(name.as_ref())).collect();
+    shown.join(", ") + if names.len() > SHOWN_NAMES { ", …" } else { "" }
+}
+
 /// Text from a file, made short and safe for a terminal, in quotes.
 pub(crate) fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(SHOWN_CHARS).collect();

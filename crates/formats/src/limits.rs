@@ -9,7 +9,7 @@ pub const FILES: u64 = 10_000_000;
 /// Bytes in one file, before or after decompression.
 pub const FILE_BYTES: u64 = 16 << 30;
 
-/// Bytes in a GeoJSON file, which is held in memory whole.
+/// Bytes in a JSON file, a sheet as text, or a zip archive from a pipe. They are held in memory.
 pub const JSON_BYTES: u64 = 1 << 30;
 
 /// Bytes in one line, or in one XML tag or text. XML and JSON may be a single line of any length.
@@ -21,10 +21,10 @@ pub const ROW_CELLS: u64 = 1_000_000;
 /// Lines in one quoted cell.
 pub const CELL_LINES: u64 = 1_000;
 
-/// How many times its compressed size a gzip file may grow to, once past [`FREE_EXPANSION_BYTES`].
+/// How many times its compressed size a file may grow to, once past [`FREE_EXPANSION_BYTES`].
 pub const EXPANSION: u64 = 200;
 
-/// Bytes that any gzip file may grow to.
+/// Bytes that any compressed file may grow to.
 pub const FREE_EXPANSION_BYTES: u64 = 64 << 20;
 
 /// Levels of nesting in XML, JSON and GML.

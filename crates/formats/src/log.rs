@@ -20,6 +20,10 @@ impl Place {
         Self { file: (bits >> u32::BITS) as u32, line: bits as u32 }
     }
 
+    pub fn shares_file_with(self, other: Self) -> bool {
+        self.file == other.file
+    }
+
     /// Names this place in a message about `other`.
     pub fn seen_from(self, other: Self) -> String {
         let file = if self.file == other.file { "" } else { " of an earlier file" };
@@ -31,7 +35,7 @@ impl Place {
 pub(crate) struct Log {
     skip_bad_rows: bool,
     rows: u64,
-    files: Vec<FileDescription>,
+    pub files: Vec<FileDescription>,
     /// For each kind of row, how many there were and where the first is.
     tallies: Vec<(WarningKind, u64, Place)>,
     notes: Vec<Warning>,
@@ -50,6 +54,7 @@ impl Log {
             gzip: false,
             encoding: "",
             columns: Vec::new(),
+            unused: Vec::new(),
             details: Vec::new(),
             rows: 0,
             skipped: 0,
@@ -82,7 +87,7 @@ impl Log {
     pub fn row(&mut self, line: u64, outcome: Result<()>) -> Result<()> {
         self.rows += 1;
         self.file().rows += 1;
-        outcome.or_else(|error| self.bad_row(error.at(line), line))
+        outcome.or_else(|error| self.bad_row(error, self.place(line)))
     }
 
     /// The rows counted so far, in all files.
@@ -90,18 +95,22 @@ impl Log {
         self.rows
     }
 
+    /// Numbers the rows that follow from 1 again.
+    pub fn restart_rows(&mut self) {
+        self.rows = 0;
+    }
+
+    /// Refuses a row that is already counted, or skips it if that is allowed.
     #[cold]
-    fn bad_row(&mut self, error: Error, line: u64) -> Result<()> {
+    pub fn bad_row(&mut self, error: Error, place: Place) -> Result<()> {
+        let error = self.locate(error, place);
         if error.kind() != ErrorKind::Row {
             return Err(error);
         } else if !self.skip_bad_rows {
             return Err(error.advise("Fix the row, or try `--skip-bad-rows`"));
         }
-        let place = self.place(line);
-        if self.first_bad_row.is_none() {
-            self.first_bad_row = Some(self.locate(error, place));
-        }
-        self.skip(WarningKind::BadRow, line);
+        self.first_bad_row.get_or_insert(error);
+        self.skip_at(WarningKind::BadRow, place);
         Ok(())
     }
 
@@ -128,13 +137,15 @@ impl Log {
 
     /// Warns of an assumption about the file being read. Files that share it share the warning.
     pub fn assume(&mut self, message: impl ToString) {
+        self.note(WarningKind::Assumed, message);
+    }
+
+    /// Warns of something in the file being read. Files that share it share the warning.
+    pub fn note(&mut self, kind: WarningKind, message: impl ToString) {
         let (file, message) = (Some(self.file().name.clone()), message.to_string());
         match self.notes.iter_mut().find(|note| note.message == message) {
             Some(note) => note.count += 1,
-            None => {
-                let kind = WarningKind::Assumed;
-                self.notes.push(Warning { kind, count: 1, file, line: None, message });
-            }
+            None => self.notes.push(Warning { kind, count: 1, file, line: None, message }),
         }
     }
 
@@ -144,9 +155,15 @@ impl Log {
         self.notes.push(Warning { kind, count, file: None, line: None, message });
     }
 
+    /// Warns of something that shows best on one line.
+    pub fn warn_at(&mut self, kind: WarningKind, count: u64, place: Place, message: String) {
+        let file = Some(self.files[place.file as usize].name.clone());
+        self.notes.push(Warning { kind, count, file, line: Some(place.line.into()), message });
+    }
+
     /// The error for input that gave no node.
     pub fn nothing_usable(&self) -> Error {
-        let error = match self.tallies.iter().max_by_key(|tally| tally.1) {
+        match self.tallies.iter().max_by_key(|tally| tally.1) {
             None => ErrorKind::Empty.because("there are no rows of data").at(1),
             Some(&(kind, count, place)) => {
                 let cause = format!("no row is usable: {}", self.message(kind, count));
@@ -156,11 +173,13 @@ impl Log {
                         "To put each node's fixes one unit apart, try `--time-format order`; \
                          or use geoassign place",
                     ),
+                    WarningKind::Undeployed => {
+                        error.advise("To follow the tags, try `--columns id=tag-local-identifier`")
+                    }
                     _ => error,
                 }
             }
-        };
-        error.in_file(&self.files[0].name)
+        }
     }
 
     fn message(&self, kind: WarningKind, count: u64) -> String {
@@ -190,7 +209,12 @@ impl Log {
             WarningKind::ChangedWeight => {
                 format!("{rows} changed a node's cost or demand; its last value holds throughout")
             }
-            WarningKind::LongGap | WarningKind::Assumed => rows,
+            WarningKind::Undeployed => format!("skipped {rows} of tags that are on no animal"),
+            WarningKind::NoDemand => {
+                format!("took demand as 1 in {rows} without one; write 0 for a mere site")
+            }
+            WarningKind::TooFast => format!("skipped {rows} that --max-speed rules out"),
+            _ => rows,
         };
         if count == 1 { what } else { format!("{what} (the first is on this line)") }
     }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 use serde::{Serialize, Serializer};
 
 use crate::error::{Result, unknown};
-use crate::{Columns, Error};
+use crate::{Columns, Error, Source};
 
 /// How to read. The default detects everything and refuses malformed rows.
 ///
@@ -29,6 +29,22 @@ pub struct Options {
     /// the input's unit. It does not apply to tracks that are not
     /// [`sampled`](crate::Tracks::sampled).
     pub max_gap: Option<f64>,
+    /// Skip and count fixes that only a higher speed could reach. Lengths are in metres for
+    /// lon/lat, and times are as for [`max_gap`](Self::max_gap).
+    pub max_speed: Option<f64>,
+    /// Use a recording only from this time on, written as the input's times are or as a date.
+    pub from: Option<String>,
+    /// Use a recording only up to this time.
+    pub until: Option<String>,
+    /// A node is also present, at rest, for this long before its first fix and after its last,
+    /// within the recording. It gets a fix at each new end.
+    pub linger: Option<f64>,
+    /// The name of the sheet to read from a workbook.
+    pub sheet: Option<String>,
+    /// The nodes with demand. They are joined by id to a matrix, pair table or network.
+    pub customers: Option<Source>,
+    /// The nodes that may open. They are joined as the customers are.
+    pub sites: Option<Source>,
 }
 
 /// The formats that can be read.
@@ -45,7 +61,7 @@ pub enum Format {
     SumoFcd,
     /// GPS tracks and waypoints.
     Gpx,
-    /// GeoJSON points.
+    /// GeoJSON points, polygons, and lines with times.
     GeoJson,
     /// TSPLIB.
     Tsplib,
@@ -67,6 +83,12 @@ pub enum Format {
     GraphMl,
     /// A DIMACS graph.
     Dimacs,
+    /// A table with a row for each customer and site, and the distance between them.
+    Pairs,
+    /// The reply of OSRM's table service.
+    Osrm,
+    /// JSON objects, in a list or one a line, each of which is a row of a table.
+    Records,
 }
 
 impl Format {
@@ -88,6 +110,9 @@ impl Format {
         (Self::Gml, "gml"),
         (Self::GraphMl, "graphml"),
         (Self::Dimacs, "dimacs"),
+        (Self::Pairs, "pairs"),
+        (Self::Osrm, "osrm"),
+        (Self::Records, "records"),
     ];
 }
 
@@ -114,6 +139,7 @@ impl FromStr for Format {
             "json" => "geojson",
             "tsp" => "tsplib",
             "orlibrary" | "cap" => "orlib",
+            "jsonl" | "ndjson" => "records",
             "edgelist" => "edges",
             other => other,
         };

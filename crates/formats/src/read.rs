@@ -1,20 +1,20 @@
 //! The entry points. They detect each source's format and call its reader.
 
-use rustc_hash::FxHashSet;
-
-use crate::collect::Collected;
+use crate::columns::Field;
 use crate::error::Result;
 use crate::instance::outline::Outline;
 use crate::instance::{matrix, tsplib, ufl};
 use crate::log::Log;
 use crate::network::{dimacs, gml, graphml, pmedian};
-use crate::reading::{Goal, Reading};
-use crate::table::{self, Layout};
+use crate::reading::{Goal, Reading, Side};
+use crate::sides::{self, List};
+use crate::source::short_names;
+use crate::table::{self, Layout, Record};
 use crate::text::{Text, Words};
 use crate::trace::{bonnmotion, fcd, gpx, ns2};
 use crate::{
-    Content, Description, Dig, ErrorKind, Format, Node, Options, Points, Snapshot, Source, Tracks,
-    WarningKind, detect, geojson, limits,
+    Content, Description, Dig, ErrorKind, Format, Node, Options, Points, Snapshot, Source, Track,
+    Tracks, WarningKind, container, detect, json, limits, review,
 };
 
 /// Reads moving nodes. Rows with one id belong to one node, whichever source they are in.
@@ -39,7 +39,7 @@ pub fn read_tracks(sources: &[Source], options: &Options) -> Result<(Tracks, Des
 }
 
 /// Reads one facility location problem, in linear time. Only tables, GeoJSON and GPX can be
-/// spread over several sources.
+/// spread over several sources. There may be none if [`Options::customers`] is given.
 ///
 /// # Errors
 /// As for [`read`], or if the sources hold something else.
@@ -69,17 +69,7 @@ pub fn read_dig(sources: &[Source], options: &Options) -> Result<(Dig, Descripti
 pub fn read(sources: &[Source], options: &Options) -> Result<(Content, Description)> {
     let (content, log) = gather(sources, options, Goal::Any)?;
     let content = match content {
-        Content::Tracks(tracks) if stands_still(&tracks) => {
-            let Tracks { space, nodes, .. } = tracks;
-            let positions = nodes.iter().flat_map(|track| track.fixes()).map(|fix| fix.1).collect();
-            let nodes = nodes.into_iter().map(|track| Node {
-                cost: track.cost,
-                demand: track.demand,
-                ..Node::named(track.id)
-            });
-            let points = Points { space, nodes: nodes.collect(), positions, rounding: None };
-            Content::Snapshot(Snapshot::Points(points))
-        }
+        Content::Tracks(tracks) if stands_still(&tracks) => at_start(tracks),
         other => other,
     };
     Ok((content, log.finish()))
@@ -89,77 +79,133 @@ fn stands_still(tracks: &Tracks) -> bool {
     tracks.nodes.len() > 1 && tracks.nodes.iter().all(|track| track.fixes().len() == 1)
 }
 
-fn gather(sources: &[Source], options: &Options, goal: Goal) -> Result<(Content, Log)> {
-    if sources.is_empty() {
-        return Err(ErrorKind::Usage
-            .because("no input was named")
-            .advise("Name a file, or - for stdin"));
-    } else if options.max_gap.is_some_and(|gap| gap.is_nan() || gap < 0.0) {
-        return Err(ErrorKind::Usage.because("--max-gap must be a number, 0 or more"));
-    }
-    limits::check(sources.len(), limits::FILES, "files")?;
-    let mut reading = Reading {
-        options,
-        goal,
-        log: Log::new(options.skip_bad_rows),
-        collected: Collected::default(),
-        file_id: String::new(),
-        several: sources.len() > 1,
-    };
-    let stems_differ =
-        sources.iter().map(Source::stem).collect::<FxHashSet<_>>().len() == sources.len();
-    for source in sources {
-        reading.file_id = if stems_differ { source.stem() } else { source.name() }.into();
-        read_file(&mut reading, source).map_err(|error| error.in_file(source.name()))?;
-    }
-    let Reading { mut log, collected, .. } = reading;
-    Ok((collected.finish(&mut log)?, log))
+/// Each node at its first fix.
+fn at_start(Tracks { space, nodes, .. }: Tracks) -> Content {
+    let positions = nodes.iter().filter_map(|track| Some(track.fixes().next()?.1)).collect();
+    let nodes = nodes.into_iter().map(|track| Node {
+        cost: track.cost,
+        demand: track.demand,
+        ..Node::named(track.id)
+    });
+    let points = Points { space, nodes: nodes.collect(), positions, rounding: None };
+    Content::Snapshot(Snapshot::Points(points))
 }
 
-fn read_file(reading: &mut Reading<'_>, source: &Source) -> Result<()> {
-    let Options { format, columns, encoding, .. } = reading.options;
-    let mut text = Text::open(source, *encoding)?;
+fn gather(sources: &[Source], options: &Options, goal: Goal) -> Result<(Content, Log)> {
+    review::check_options(sources, options, goal)?;
+    limits::check(sources.len(), limits::FILES, "files")?;
+    let sided = options.customers.is_some() || options.sites.is_some();
+    let mut reading = Reading::new(options, if sided { Goal::Snapshot } else { goal });
+    let content = match sided {
+        true => Content::Snapshot(read_sides(sources, &mut reading)?),
+        false => read_all(sources, &mut reading)?,
+    };
+    review::finish(&content, &mut reading)?;
+    Ok((content, reading.log))
+}
+
+fn read_sides(sources: &[Source], reading: &mut Reading<'_>) -> Result<Snapshot> {
+    let snapshot = |content| match content {
+        Content::Snapshot(snapshot) => snapshot,
+        _ => unreachable!("other content is refused by its format"),
+    };
+    let base = (!sources.is_empty()).then(|| read_all(sources, reading)).transpose()?.map(snapshot);
+    reading.joined = !matches!(base, None | Some(Snapshot::Points(_)));
+    let Options { customers, sites, .. } = reading.options;
+    let [customers, sites] = [(Side::Customers, customers), (Side::Sites, sites)];
+    let mut list = |(side, source): (Side, &Option<Source>)| {
+        let Some(source) = source else { return Ok(None) };
+        reading.side = side;
+        reading.log.restart_rows();
+        let Snapshot::Points(points) = snapshot(read_all(std::slice::from_ref(source), reading)?)
+        else {
+            let error = ErrorKind::Format.because("it holds distances, not a list of nodes");
+            return Err(error.advise("Name it without a flag").in_file(source.name()));
+        };
+        reading.log.detail("holds", if side == Side::Sites { "sites" } else { "customers" });
+        let file = reading.log.file();
+        let [named, weighted] = [Field::Id, Field::Demand].map(|it| file.column(it).is_some());
+        Ok(Some(List { name: file.name.clone(), points, named, weighted }))
+    };
+    let (customers, sites) = (list(customers)?, list(sites)?);
+    sides::join(base, customers, sites, &mut reading.log)
+}
+
+fn read_all(sources: &[Source], reading: &mut Reading<'_>) -> Result<Content> {
+    let mut scripts = Vec::new();
+    for (source, id) in sources.iter().zip(short_names(sources.iter().map(Source::name))) {
+        (reading.file_id, reading.several) = (id.into(), sources.len() > 1);
+        container::each_text(source, reading, |reading, name, text| {
+            read_text(reading, name, text, &mut scripts)
+        })
+        .map_err(|error| error.in_file(source.name()))?;
+    }
+    ns2::play(scripts, reading)?;
+    let content = std::mem::take(&mut reading.collected).finish(reading.options, &mut reading.log);
+    match content.map_err(|error| error.in_file(sources[0].name()))? {
+        Content::Tracks(tracks) if reading.goal == Goal::Snapshot => {
+            let rests =
+                |track: &Track| track.fixes().all(|fix| fix.1[..track.axes] == track.fix(0)[1..]);
+            let error =
+                ErrorKind::Format.because("it holds moving nodes").advise("Use geoassign track");
+            let resting = tracks.nodes.iter().all(rests);
+            resting.then(|| at_start(tracks)).ok_or(error.in_file(sources[0].name()))
+        }
+        content => Ok(content),
+    }
+}
+
+fn read_text(
+    reading: &mut Reading<'_>,
+    name: &str,
+    mut text: Text<'_>,
+    scripts: &mut Vec<ns2::Script>,
+) -> Result<()> {
+    let Options { format, columns, .. } = reading.options;
     if text.start().trim().is_empty() && text.head()?.whole {
         return Err(ErrorKind::Empty.because("the file is empty").at(1));
     }
-    let mut format = if format.is_some() { *format } else { detect::by_marks(text.start())? };
+    // A stated format is that of the distances, not of the lists beside them.
+    let mut format = format.filter(|_| !reading.joined);
     if format.is_none() {
-        format = detect::by_shape(text.head()?, source.name(), columns);
+        format = detect::by_marks(text.start())?;
     }
-    let layout = match format {
-        None | Some(Format::Table | Format::Edges | Format::Matrix | Format::CostMatrix) => {
-            Layout::detect(text.head()?.text, columns)
+    if format.is_none() && reading.side != Side::Both {
+        format = Some(Format::Table);
+    } else if format.is_none() {
+        format = detect::by_shape(text.head()?, name, columns);
+    }
+    let (layout, chosen) = match format {
+        None
+        | Some(
+            Format::Table | Format::Edges | Format::Pairs | Format::Matrix | Format::CostMatrix,
+        ) => {
+            let layout = Layout::detect(text.head()?.text, columns);
+            let chosen = reading.columns_among(layout.header.iter().flat_map(Record::cells));
+            (layout, chosen)
         }
-        _ => Layout::detect("", columns),
+        _ => (Layout::detect("", columns), columns.clone()),
     };
     let format = match format {
         Some(format) => format,
-        None => detect::by_cells(text.head()?, &layout, columns, reading.goal),
+        None => detect::by_cells(text.head()?, &layout, &chosen, reading.goal),
     };
-    check_goal(reading.goal, format)?;
-    reading.log.begin_file(source.name(), format);
-    read_as(reading, format, &mut text, &layout)?;
-    text.describe(&mut reading.log);
-    Ok(())
-}
-
-fn read_as(
-    reading: &mut Reading<'_>,
-    format: Format,
-    text: &mut Text<'_>,
-    layout: &Layout,
-) -> Result<()> {
+    reading.goal.check(format)?;
+    reading.log.begin_file(name, format);
+    let text = &mut text;
     match format {
-        Format::Table | Format::Edges => table::read(text, layout, reading),
+        Format::Table | Format::Edges | Format::Pairs => {
+            table::read(text, &layout, &chosen, reading)
+        }
         Format::Matrix | Format::CostMatrix => {
             let outline = Outline::of(text.head()?.text, layout.separator);
             matrix::read(text, &outline, reading)
         }
-        Format::Ns2 => ns2::read(text, reading),
+        Format::Ns2 => ns2::read(text, reading).map(|script| scripts.push(script)),
         Format::BonnMotion => bonnmotion::read(text, reading),
         Format::SumoFcd => fcd::read(text, reading),
         Format::Gpx => gpx::read(text, reading),
-        Format::GeoJson => geojson::read(text, reading),
+        Format::GeoJson | Format::Records | Format::Osrm => json::read(text, reading),
         Format::Tsplib => tsplib::read(text, reading),
         Format::OrLibrary => ufl::read_or_library(Words::new(text), reading),
         Format::UflLib => ufl::read_ufl_lib(Words::new(text), reading),
@@ -167,21 +213,7 @@ fn read_as(
         Format::Gml => gml::read(text, reading),
         Format::GraphMl => graphml::read(text, reading),
         Format::Dimacs => dimacs::read(text, reading),
-    }
-}
-
-/// Refuses a format that cannot hold what is wanted.
-fn check_goal(goal: Goal, format: Format) -> Result<()> {
-    let moving = matches!(format, Format::Ns2 | Format::BonnMotion | Format::SumoFcd);
-    let (content, command) = match (goal, format) {
-        (Goal::Any, _) | (_, Format::Table | Format::GeoJson) => return Ok(()),
-        (Goal::Tracks | Goal::Snapshot, Format::Gpx) => return Ok(()),
-        (Goal::Tracks, _) if moving => return Ok(()),
-        (Goal::Snapshot, _) if !moving => return Ok(()),
-        _ if moving || format == Format::Gpx => ("moving nodes", "track"),
-        _ => ("nodes that do not move", "place"),
-    };
-    let cause = format!("its format is {format}, which holds {content}");
-    let remedy = format!("Use geoassign {command}, or set --format if the format is wrong");
-    Err(ErrorKind::Format.because(cause).advise(remedy))
+    }?;
+    text.describe(&mut reading.log);
+    Ok(())
 }

@@ -1,8 +1,10 @@
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+
+use rustc_hash::FxHashSet;
 
 use crate::error::Result;
 use crate::{ErrorKind, limits};
@@ -13,6 +15,7 @@ pub struct Source {
     name: String,
     origin: Origin,
     bytes_read: Arc<AtomicU64>,
+    bytes_unpacked: Arc<AtomicU64>,
 }
 
 #[derive(Clone, Debug)]
@@ -37,7 +40,7 @@ impl Source {
     }
 
     fn new(name: String, origin: Origin) -> Self {
-        Self { name, origin, bytes_read: Arc::default() }
+        Self { name, origin, bytes_read: Arc::default(), bytes_unpacked: Arc::default() }
     }
 
     /// The name that errors and warnings use.
@@ -51,12 +54,32 @@ impl Source {
         self.bytes_read.load(Ordering::Relaxed)
     }
 
-    /// The name without its folder, `.gz` and extension.
-    pub(crate) fn stem(&self) -> &str {
-        let name = Path::new(&self.name);
-        let zipped = name.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz"));
-        let name = name.file_stem().filter(|_| zipped).map_or(name, Path::new);
-        name.file_stem().and_then(|stem| stem.to_str()).unwrap_or(&self.name)
+    /// Counts bytes that came out of the source, and refuses too many.
+    pub(crate) fn count_unpacked(&self, bytes: usize) -> Result<()> {
+        let total = self.bytes_unpacked.fetch_add(bytes as u64, Ordering::Relaxed) + bytes as u64;
+        limits::check(total, limits::FILE_BYTES, "bytes in a file")?;
+        let growth = total / self.bytes_read().max(1);
+        if total <= limits::FREE_EXPANSION_BYTES {
+            return Ok(());
+        }
+        limits::check(growth, limits::EXPANSION, "times its compressed size")
+            .map_err(|error| error.advise("If the file is genuine, unpack it first"))
+    }
+
+    /// The source again, for reading in any order. If it is a pipe, `opened` is held in memory.
+    pub(crate) fn seekable(&self, opened: impl Read) -> Result<impl Read + Seek + '_> {
+        let inner: Box<dyn Seekable> = match &self.origin {
+            Origin::Memory(content) => Box::new(Cursor::new(content)),
+            Origin::File(path) if path.is_file() => Box::new(BufReader::new(File::open(path)?)),
+            _ => {
+                let mut content = Vec::new();
+                opened.take(limits::JSON_BYTES + 1).read_to_end(&mut content)?;
+                limits::check(content.len(), limits::JSON_BYTES, "bytes in a piped archive")?;
+                Box::new(Cursor::new(content))
+            }
+        };
+        self.bytes_read.store(0, Ordering::Relaxed);
+        Ok(Counted { inner, count: &self.bytes_read })
     }
 
     pub(crate) fn open(&self) -> Result<impl Read + '_> {
@@ -74,16 +97,43 @@ impl Source {
             }
         };
         self.bytes_read.store(0, Ordering::Relaxed);
+        self.bytes_unpacked.store(0, Ordering::Relaxed);
         Ok(Counted { inner, count: &self.bytes_read })
     }
 }
 
-struct Counted<'a> {
-    inner: Box<dyn Read + 'a>,
+/// A file's name without its folder, its extension, and that of any compression.
+pub(crate) fn stem(whole: &str) -> &str {
+    let name = Path::new(whole);
+    let is_packing = |end| ["gz", "zst", "zip"].iter().any(|it| it.eq_ignore_ascii_case(end));
+    let packed = name.extension().and_then(|end| end.to_str()).is_some_and(is_packing);
+    let name = name.file_stem().filter(|_| packed).map_or(name, Path::new);
+    name.file_stem().and_then(|stem| stem.to_str()).unwrap_or(whole)
+}
+
+/// The shortest names that tell files apart: their stems, or else their whole names.
+pub(crate) fn short_names<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<&'a str> {
+    let mut seen = FxHashSet::default();
+    let stems_differ = names.clone().all(|name| seen.insert(stem(name)));
+    names.map(|name| if stems_differ { stem(name) } else { name }).collect()
+}
+
+trait Seekable: Read + Seek {}
+
+impl<T: Read + Seek> Seekable for T {}
+
+struct Counted<'a, R> {
+    inner: R,
     count: &'a AtomicU64,
 }
 
-impl Read for Counted<'_> {
+impl<R: Seek> Seek for Counted<'_, R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.inner.seek(to)
+    }
+}
+
+impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inner.read(buffer)?;
         self.count.fetch_add(read as u64, Ordering::Relaxed);

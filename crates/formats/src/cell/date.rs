@@ -28,8 +28,10 @@ pub(super) fn moment(cell: &str) -> Option<Moment> {
     }
     let mut scanner = Scanner(cell.as_bytes());
     if starts_with_clock(cell) {
-        let (seconds, nanoseconds) = scanner.clock_and_zone(99)?;
-        return Some(Moment::TimeOfDay(seconds_from(seconds, nanoseconds)));
+        let days = if starts_with_days(cell) { scanner.digits(1, 3)? } else { 0 };
+        scanner.eat(b":");
+        let (seconds, nanoseconds) = scanner.clock_and_zone(if days > 0 { 24 } else { 99 })?;
+        return Some(Moment::TimeOfDay(seconds_from(days * DAY + seconds, nanoseconds)));
     }
     let days = scanner.date()?;
     if !scanner.eat(b"Tt_") {
@@ -66,6 +68,12 @@ fn plain_iso(cell: &[u8]) -> Option<i64> {
 pub(super) fn starts_with_clock(cell: &str) -> bool {
     let digits = cell.bytes().take(4).take_while(u8::is_ascii_digit).count();
     digits > 0 && cell.as_bytes().get(digits) == Some(&b':')
+}
+
+/// Whether a cell is such as `1:00:00:01`, which SUMO writes after its first day.
+fn starts_with_days(cell: &str) -> bool {
+    let whole = cell.split('.').next().unwrap_or(cell);
+    !cell.starts_with('0') && whole.split(':').skip(1).map(str::len).eq([2, 2, 2])
 }
 
 /// Days since 1970.

@@ -3,11 +3,13 @@
 mod date;
 mod id;
 mod number;
+mod position;
 mod time;
 
 pub(crate) use id::canonical_id;
 pub(crate) use number::{NumberStyle, is_numeric, non_negative, plain_number};
-pub(crate) use time::{Stamp, TimeReader, is_time, is_time_of_day};
+pub(crate) use position::{Written, centre, written_position};
+pub(crate) use time::{Stamp, TimeReader, epoch_unit, is_time, is_time_of_day};
 
 use crate::ErrorKind;
 use crate::error::{Result, quoted};

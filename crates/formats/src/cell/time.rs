@@ -18,6 +18,13 @@ pub(crate) fn is_time_of_day(cell: &str) -> bool {
     starts_with_clock(cell)
 }
 
+/// How many units make a second, if `time` looks like seconds, milliseconds, microseconds or
+/// nanoseconds since 1970.
+pub(crate) fn epoch_unit(time: f64) -> Option<f64> {
+    // From 1985 to 2096.
+    [1.0, 1e3, 1e6, 1e9].into_iter().find(|unit| (5e8..4e9).contains(&(time / unit)))
+}
+
 /// A time, which may depend on rows still to come.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stamp {
@@ -39,7 +46,7 @@ enum Kind {
     TimeOfDay,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct TimeReader {
     format: Option<TimeFormat>,
     kind: Option<Kind>,
@@ -67,6 +74,29 @@ impl TimeReader {
     /// Whether dates such as 01/06/2018 have the month first, if that is known yet.
     pub fn month_first(&self) -> Option<bool> {
         self.month_first
+    }
+
+    /// Takes note of a format whose dates always have the day first.
+    pub fn expect_day_first(&mut self) {
+        self.month_first.get_or_insert(false);
+    }
+
+    /// Reads the value of a flag: a time like those read, of which `typical` is one, or a date.
+    pub fn read_flag(&self, text: &str, typical: f64) -> Result<f64> {
+        let mut fresh = Self::new(None);
+        let unit = if self.kind == Some(Kind::Date) { Some(1.0) } else { epoch_unit(typical) };
+        let (stamp, unit) = match self.clone().read(text, NumberStyle::PLAIN) {
+            Ok(stamp) => (stamp, 1.0),
+            Err(error) => match (fresh.read(text, NumberStyle::PLAIN), fresh.kind, unit) {
+                (Ok(stamp), Some(Kind::Date), Some(unit)) => (stamp, unit),
+                (Ok(stamp), Some(Kind::Number), _) if self.lacks_dates() => (stamp, 1.0),
+                _ => return Err(error),
+            },
+        };
+        match stamp.if_month_first {
+            None => Ok(stamp.time * unit),
+            Some(_) => Err(bad(text, "may have the day or the month first")),
+        }
     }
 
     /// Takes note of a format whose times are always plain numbers.

@@ -30,8 +30,18 @@ struct Bin {
 pub(super) struct Fixes {
     /// In strictly rising order of time.
     pub numbers: Vec<f64>,
-    /// The rows that replaced an earlier one, and whether they changed its position.
-    pub repeats: Vec<(Place, bool)>,
+    /// The row of each.
+    pub places: Vec<Place>,
+    pub repeats: Vec<Repeat>,
+}
+
+/// A row that replaced an earlier one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Repeat {
+    pub place: Place,
+    pub earlier: Place,
+    /// Whether it changed the position.
+    pub moved: bool,
 }
 
 impl Bins {
@@ -83,16 +93,20 @@ impl Bin {
         timeline.sort_unstable_by_key(|&(time, _)| time);
         let bits = |start: usize| &self.words[start + 1..start + stride];
         let numbers = Vec::with_capacity(timeline.len() * (stride - 1));
-        let mut fixes = Fixes { numbers, repeats: Vec::new() };
+        let mut fixes = Fixes { numbers, ..Fixes::default() };
+        let place = |start: usize| Place::from_bits(self.words[start] >> u8::BITS);
         for same_time in timeline.chunk_by_mut(|a, b| a.0 == b.0) {
             same_time.sort_unstable();
             let last = same_time[same_time.len() - 1].1;
             fixes.numbers.extend(bits(last).iter().copied().map(f64::from_bits));
             for &[(_, earlier), (_, later)] in same_time.array_windows() {
-                let place = Place::from_bits(self.words[later] >> u8::BITS);
-                fixes.repeats.push((place, bits(earlier) != bits(later)));
+                let moved = bits(earlier) != bits(later);
+                fixes.repeats.push(Repeat { place: place(later), earlier: place(earlier), moved });
             }
+            same_time[0].1 = last;
         }
+        timeline.dedup_by_key(|&mut (time, _)| time);
+        fixes.places = timeline.into_iter().map(|(_, start)| place(start)).collect();
         fixes
     }
 }

@@ -5,7 +5,7 @@ use crate::log::{Log, counted};
 use crate::{Clock, Track, WarningKind};
 
 /// A gap is long when it lasts this many median steps, which a few lost fixes do not explain.
-const LONG_GAP: f64 = 10.0;
+pub(super) const LONG_GAP: f64 = 10.0;
 
 impl Track {
     /// The start and length of each interval between fixes.
@@ -31,17 +31,20 @@ impl Track {
     }
 }
 
-/// Of an even sample of the steps, where there are very many.
-pub(super) fn median_step(tracks: &[Track]) -> Option<f64> {
+/// Each interval between fixes as its track and first fix; or an even sample, of very many.
+pub(super) fn sample_steps(tracks: &[Track]) -> impl Iterator<Item = (&Track, usize)> {
     /// Plenty for a median, and far less memory than all steps would take.
     const SAMPLE_STEPS: usize = 100_000;
     let every =
         tracks.iter().map(|track| track.fixes().len() - 1).sum::<usize>() / SAMPLE_STEPS + 1;
-    let sample = tracks
-        .iter()
-        .enumerate()
-        .flat_map(|(node, track)| track.steps().skip(node % every).step_by(every));
-    let mut steps: Vec<f64> = sample.map(|(_, step)| step).collect();
+    tracks.iter().enumerate().flat_map(move |(node, track)| {
+        (node % every..track.fixes().len() - 1).step_by(every).map(move |fix| (track, fix))
+    })
+}
+
+pub(super) fn median_step(tracks: &[Track]) -> Option<f64> {
+    let step = |(track, fix): (&Track, usize)| track.fix(fix + 1)[0] - track.fix(fix)[0];
+    let mut steps: Vec<f64> = sample_steps(tracks).map(step).collect();
     // The sample can miss every step of very short tracks.
     steps.extend(
         tracks

@@ -2,10 +2,9 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use crate::cell::canonical_id;
 use crate::error::Result;
 use crate::log::{Log, counted};
-use crate::{Link, Network, Node, limits};
+use crate::{Link, Network, Node};
 
 #[derive(Debug, Default)]
 pub(crate) struct LinkSet {
@@ -13,7 +12,6 @@ pub(crate) struct LinkSet {
     /// Of links that join the same nodes the last counts, and not the shortest.
     pub last_wins: bool,
     nodes: Vec<Node>,
-    by_id: FxHashMap<Box<str>, usize>,
     links: Vec<Link>,
     by_ends: FxHashMap<(usize, usize), usize>,
     conflicts: u64,
@@ -25,16 +23,10 @@ impl LinkSet {
         Self { nodes, ..self }
     }
 
-    /// The index of the node with this id, which is added if it is new.
-    pub fn node(&mut self, id: &str) -> Result<usize> {
-        let key = canonical_id(id);
-        if let Some(&node) = self.by_id.get(key.as_ref()) {
-            return Ok(node);
-        }
-        self.by_id.insert(key.into(), self.nodes.len());
+    /// Adds a node, and returns its index.
+    pub fn add(&mut self, id: &str) -> usize {
         self.nodes.push(Node::named(id));
-        limits::check(self.nodes.len(), limits::NODES, "nodes")?;
-        Ok(self.nodes.len() - 1)
+        self.nodes.len() - 1
     }
 
     pub fn join(&mut self, from: usize, to: usize, length: f64) {

@@ -4,13 +4,18 @@ mod bins;
 mod dig;
 mod gaps;
 mod interner;
+mod jumps;
 mod links;
+mod pairs;
 mod points;
 mod queue;
+mod strays;
 mod tracks;
+mod window;
 
 pub(crate) use dig::DigSet;
 pub(crate) use links::LinkSet;
+pub(crate) use pairs::{PairRow, PairSet};
 pub(crate) use points::PointSet;
 pub(crate) use queue::{FixRow, Queue};
 pub(crate) use tracks::TrackSet;
@@ -28,18 +33,18 @@ use crate::{
 pub(crate) enum Collected {
     #[default]
     Nothing,
-    Tracks(TrackSet),
+    Tracks(Box<TrackSet>),
     Points(PointSet),
     Dig(DigSet),
-    Links(LinkSet),
+    Pairs(PairSet),
     /// From a format that holds a whole problem.
     Whole(Snapshot),
 }
 
 impl Collected {
     pub fn tracks(&mut self, space: Space, options: &Options) -> Result<&mut TrackSet> {
-        match self.or_start(|| Self::Tracks(TrackSet::new(space, options))) {
-            Self::Tracks(tracks) => same_space(tracks.space, space).map(|()| tracks),
+        match self.or_start(|| Self::Tracks(TrackSet::new(space, options).into())) {
+            Self::Tracks(tracks) => same_space(tracks.space, space).map(|()| &mut **tracks),
             _ => Err(cannot_join()),
         }
     }
@@ -58,9 +63,9 @@ impl Collected {
         }
     }
 
-    pub fn links(&mut self) -> Result<&mut LinkSet> {
-        match self.or_start(|| Self::Links(LinkSet::default())) {
-            Self::Links(links) => Ok(links),
+    pub fn pairs(&mut self, options: &Options) -> Result<&mut PairSet> {
+        match self.or_start(|| Self::Pairs(PairSet::new(options))) {
+            Self::Pairs(pairs) => Ok(pairs),
             _ => Err(cannot_join()),
         }
     }
@@ -79,20 +84,21 @@ impl Collected {
         self
     }
 
-    pub fn finish(self, log: &mut Log) -> Result<Content> {
+    pub fn finish(self, options: &Options, log: &mut Log) -> Result<Content> {
         Ok(match self {
             Self::Nothing => return Err(log.nothing_usable()),
-            Self::Tracks(tracks) => Content::Tracks(tracks.finish(log)?),
+            Self::Tracks(tracks) => Content::Tracks(tracks.finish(options, log)?),
             Self::Points(points) => Content::Snapshot(Snapshot::Points(points.finish(log)?)),
             Self::Dig(dig) => Content::Dig(dig.finish(log)?),
-            Self::Links(links) => Content::Snapshot(Snapshot::Network(links.finish(log)?)),
+            Self::Pairs(pairs) => Content::Snapshot(pairs.finish(log)?),
             Self::Whole(snapshot) => Content::Snapshot(snapshot),
         })
     }
 }
 
 fn cannot_join() -> Error {
-    ErrorKind::Format.because("it cannot be joined to the files before it").advise("Run them apart")
+    let remedy = "Run them apart, or name lists of nodes with --customers and --sites";
+    ErrorKind::Format.because("it cannot be joined to the files before it").advise(remedy)
 }
 
 fn same_space(earlier: Space, space: Space) -> Result<()> {
@@ -106,8 +112,7 @@ fn same_space(earlier: Space, space: Space) -> Result<()> {
 /// A place on the Earth, or `None` for the values that receivers write when they have no fix.
 #[inline]
 pub(crate) fn on_earth(
-    [lon, lat]: [f64; 2],
-
+    [lon, lat, altitude]: Coordinates,
     line: u64,
     log: &mut Log,
 ) -> Result<Option<Coordinates>> {
@@ -117,7 +122,7 @@ pub(crate) fn on_earth(
         WarningKind::AisUnavailable
     } else {
         let place = LonLat::new(lon, lat).map_err(|error| ErrorKind::Row.because(error))?;
-        return Ok(Some([place.lon(), place.lat(), 0.0]));
+        return Ok(Some([place.lon(), place.lat(), altitude]));
     };
     log.skip(reason, line);
     Ok(None)

@@ -1,6 +1,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::cell::canonical_id;
+use crate::columns::Field;
 use crate::error::Result;
 use crate::log::{Log, Place};
 use crate::{Coordinates, Node, Points, Space, WarningKind, limits};
@@ -44,6 +45,17 @@ impl PointSet {
                 node.id = row.to_string();
             }
         } else if !repeats.is_empty() {
+            let across = repeats.iter().find(|&&(earlier, later)| {
+                !self.rows[earlier].1.shares_file_with(self.rows[later].1)
+                    && self.positions[earlier] != self.positions[later]
+            });
+            if let Some(&(_, later)) = across {
+                let message = "an earlier file has this id elsewhere; if ids start again in each \
+                               file, add --columns id=file+NAME, or use --customers and --sites";
+                let id = log.files.iter().find_map(|file| file.column(Field::Id));
+                let message = message.replace("NAME", &id.unwrap_or("NAME").replace(' ', "_"));
+                log.warn_at(WarningKind::SharedId, 1, self.rows[later].1, message);
+            }
             let mut kept = vec![true; self.nodes.len()];
             for (earlier, later) in repeats {
                 kept[earlier] = false;

@@ -1,18 +1,27 @@
 use rustc_hash::FxHashMap;
 
-use super::bins::{Bins, Fixes};
-use super::gaps::{median_step, warn_of_long_gaps};
+use super::bins::{Bins, Fixes, Repeat};
+use super::gaps::{LONG_GAP, median_step, warn_of_long_gaps};
 use super::interner::Interner;
-use crate::cell::{NumberStyle, Stamp, TimeReader};
+use super::jumps::{Dash, warn_of_jumps};
+use super::{strays, window};
+use crate::cell::{NumberStyle, Stamp, TimeReader, epoch_unit, is_missing};
+use crate::columns::Field;
 use crate::error::{Result, quoted};
-use crate::log::{Log, Place};
+use crate::log::{Log, Place, counted};
 use crate::{Clock, Coordinates, ErrorKind, Options, Space, Track, Tracks, WarningKind};
+
+/// Ids are taken to be shared by several nodes if one row in this many moves a node at a time for
+/// which it has a position. Receivers repeat themselves far less.
+const ROWS_PER_CLASH: u64 = 20;
 
 #[derive(Debug)]
 pub(crate) struct TrackSet {
     pub space: Space,
     pub times: TimeReader,
-    max_gap: Option<f64>,
+    /// What the id should be if ids turn out to start again, as `--columns` takes it.
+    pub wider_id: Option<String>,
+    axes: usize,
     interner: Interner,
     drafts: Vec<Draft>,
     bins: Bins,
@@ -38,15 +47,26 @@ enum Origin {
     Waypoints,
 }
 
+/// The tracks, and for each the rows that a warning may have to name.
+#[derive(Default)]
+struct Built {
+    tracks: Vec<Track>,
+    dashes: Vec<Option<Dash>>,
+    ends: Vec<[Place; 2]>,
+}
+
 impl TrackSet {
     pub fn new(space: Space, options: &Options) -> Self {
+        let axes =
+            space.axes() + usize::from(space == Space::LonLat && options.columns.names(Field::Z));
         Self {
             space,
             times: TimeReader::new(options.time_format.clone()),
-            max_gap: options.max_gap,
+            wider_id: None,
+            axes,
             interner: Interner::default(),
             drafts: Vec::new(),
-            bins: Bins::new(space.axes()),
+            bins: Bins::new(axes),
             departures: FxHashMap::default(),
             first_open_date: None,
         }
@@ -108,40 +128,112 @@ impl TrackSet {
         self.drafts[node].origin = Origin::UnnamedSamples;
     }
 
-    pub fn finish(mut self, log: &mut Log) -> Result<Tracks> {
-        let nodes = self.build_tracks(log)?;
-        if nodes.is_empty() {
+    pub fn finish(mut self, options: &Options, log: &mut Log) -> Result<Tracks> {
+        let Built { tracks, mut dashes, mut ends } = self.build_tracks(options, log)?;
+        if tracks.is_empty() {
             return Err(log.nothing_usable());
         }
-        let (step, clock) = (median_step(&nodes), self.times.clock());
         let sampled = self.drafts.iter().all(|draft| draft.origin != Origin::Waypoints);
-        if let Some(step) = step.filter(|_| sampled && self.max_gap.is_none()) {
-            warn_of_long_gaps(&nodes, step, clock, log);
+        let mut tracks = self.recording(tracks, sampled);
+        if let Some(bounds) = window::bounds(&tracks, &self.times, options, log)? {
+            let Tracks { clock, start, end, step, mut nodes, .. } = tracks;
+            let step = step.filter(|_| sampled && options.max_gap.is_none());
+            let longest = step.map_or(f64::INFINITY, |step| LONG_GAP * step);
+            nodes.iter_mut().for_each(|track| track.cut(bounds, longest));
+            let kept = nodes.into_iter().zip(dashes).zip(ends);
+            ((nodes, dashes), ends) = kept
+                .filter(|((track, _), _)| !track.numbers.is_empty())
+                .map(|((track, dash), ends)| {
+                    ((track, dash.filter(|dash| dash.is_within(bounds))), ends)
+                })
+                .unzip();
+            if nodes.is_empty() {
+                let span =
+                    format!("Choose times from {} to {}", clock.show(start), clock.show(end));
+                return Err(ErrorKind::Usage
+                    .because("--from and --until leave no fix")
+                    .advise(span));
+            }
+            tracks = self.recording(nodes, sampled);
         }
-        let start = nodes.iter().map(|track| track.numbers[0]).fold(f64::MAX, f64::min);
-        let ends = nodes.iter().map(|track| track.numbers[track.numbers.len() - track.stride()]);
-        let end = ends.fold(f64::MIN, f64::max);
-        self.describe_times(start, end, log);
-        Ok(Tracks { space: self.space, clock, start, end, step, sampled, nodes })
+        self.describe_times(&tracks, options, log);
+        if sampled {
+            strays::check(&tracks, &ends, log)?;
+            if let Some(step) = tracks.step.filter(|_| options.max_gap.is_none()) {
+                warn_of_long_gaps(&tracks.nodes, step, tracks.clock, log);
+            }
+            let seconds = tracks.clock == Clock::Dates || epoch_unit(tracks.start) == Some(1.0);
+            let unit = if seconds && self.space == Space::LonLat { " m/s" } else { "" };
+            warn_of_jumps(&tracks.nodes, &dashes, unit, log);
+        }
+        if let Some(track) = tracks.nodes.iter().find(|track| is_missing(&track.id)) {
+            let message = format!("took the rows whose id is {} as one node", quoted(&track.id));
+            log.warn(WarningKind::Assumed, 1, message);
+        }
+        if let Some(length) = options.linger {
+            let span = [tracks.start, tracks.end];
+            tracks.nodes.iter_mut().for_each(|track| track.linger(length, span));
+        }
+        Ok(tracks)
     }
 
-    fn build_tracks(&mut self, log: &mut Log) -> Result<Vec<Track>> {
+    fn recording(&self, nodes: Vec<Track>, sampled: bool) -> Tracks {
+        let start = nodes.iter().map(Track::first_time).fold(f64::MAX, f64::min);
+        let end = nodes.iter().map(Track::last_time).fold(f64::MIN, f64::max);
+        let (step, clock) = (median_step(&nodes), self.times.clock());
+        Tracks { space: self.space, clock, start, end, step, sampled, nodes }
+    }
+
+    fn build_tracks(&mut self, options: &Options, log: &mut Log) -> Result<Built> {
         let month_first = self.month_first(log)?;
         let all_fixes = std::mem::replace(&mut self.bins, Bins::new(0)).by_node(month_first);
         let ids = std::mem::take(&mut self.interner).ids;
-        let mut tracks = Vec::with_capacity(ids.len());
-        for (node, ((id, draft), fixes)) in
-            ids.into_iter().zip(&self.drafts).zip(all_fixes).enumerate()
+        let mut built = Built { tracks: Vec::with_capacity(ids.len()), ..Built::default() };
+        let (mut clashes, mut first_clash) = (0, None::<Repeat>);
+        for (node, ((id, draft), fixes)) in ids
+            .into_iter()
+            .zip(&self.drafts)
+            .zip(all_fixes)
+            .enumerate()
+            .filter(|it| it.1.0.1.rows > 0)
         {
             draft.count_repeats(&fixes, log)?;
+            let Fixes { numbers, mut places, repeats } = fixes;
             let Draft { cost, demand, origin, .. } = *draft;
-            let (space, numbers) = (self.space, fixes.numbers);
-            let mut track = Track { id, cost, demand, space, numbers, returns: Vec::new() };
-            let max_gap = self.max_gap.filter(|_| origin != Origin::Waypoints);
+            let (space, axes) = (self.space, self.axes);
+            let mut track = Track { id, cost, demand, space, axes, numbers, returns: Vec::new() };
+            let sampled = origin != Origin::Waypoints;
+            let moved = repeats.into_iter().filter(|repeat| repeat.moved && sampled);
+            clashes += moved.clone().count() as u64;
+            first_clash = moved.chain(first_clash).min_by_key(|repeat| repeat.place);
+            let max_speed = options.max_speed.filter(|_| sampled);
+            max_speed.into_iter().for_each(|limit| track.keep_to(limit, &mut places, log));
+            let max_gap = options.max_gap.filter(|_| sampled);
             track.split(&mut self.departures.remove(&node).unwrap_or_default(), max_gap);
-            tracks.extend((draft.rows > 0).then_some(track));
+            built.dashes.push(max_speed.is_none().then(|| track.dash(&places)).flatten());
+            built.ends.push([places[0], places[places.len() - 1]]);
+            built.tracks.push(track);
         }
-        Ok(tracks)
+        if let Some(clash) =
+            first_clash.filter(|_| clashes > 1 && clashes * ROWS_PER_CLASH > log.rows())
+        {
+            self.warn_of_shared_ids(clashes, clash, log);
+        }
+        Ok(built)
+    }
+
+    fn warn_of_shared_ids(&self, clashes: u64, first: Repeat, log: &mut Log) {
+        let id = log.files.iter().find_map(|file| file.column(Field::Id));
+        let advice = match (&self.wider_id, id.map(|id| id.replace(' ', "_"))) {
+            (_, Some(id)) if !first.place.shares_file_with(first.earlier) => {
+                format!("if ids start again in each file, add --columns id=file+{id}")
+            }
+            (Some(wider), _) => format!("if ids start again, add --columns id={wider}"),
+            _ => "if several nodes share an id, join columns as in --columns id=A+B".into(),
+        };
+        let rows = counted(clashes, "row");
+        let message = format!("{rows} put a node in a second place at one time; {advice}");
+        log.warn_at(WarningKind::SharedId, clashes, first.place, message);
     }
 
     fn month_first(&self, log: &Log) -> Result<bool> {
@@ -154,23 +246,28 @@ impl TrackSet {
         Err(log.locate(ErrorKind::Ambiguous.because(cause).advise(remedy), *place))
     }
 
-    fn describe_times(&self, start: f64, end: f64, log: &mut Log) {
-        // From 1985 to 2096.
-        let since_1970 = |time: f64, unit: f64| (5e8..4e9).contains(&(time / unit));
+    fn describe_times(&self, tracks: &Tracks, options: &Options, log: &mut Log) {
+        let since_1970 = |unit| [tracks.start, tracks.end].map(epoch_unit) == [Some(unit); 2];
         let unit = if self.times.clock() == Clock::Dates {
             "dates, counted in seconds"
         } else if self.times.lacks_dates() {
             log.assume("times have no date, so they are seconds since one midnight");
             "seconds since midnight"
-        } else if since_1970(start, 1e3) && since_1970(end, 1e3) {
-            if self.max_gap.is_some() {
-                log.assume("times look like milliseconds, so --max-gap is in milliseconds too");
+        } else if since_1970(1e3) {
+            for (given, consequence) in [
+                (options.max_gap, "--max-gap is in milliseconds too"),
+                (options.linger, "--linger is in milliseconds too"),
+                (options.max_speed, "--max-speed is per millisecond"),
+            ] {
+                given.iter().for_each(|_| {
+                    log.assume(format!("times look like milliseconds, so {consequence}"))
+                });
             }
             "numbers, like milliseconds since 1970"
-        } else if since_1970(start, 1.0) && since_1970(end, 1.0) {
+        } else if since_1970(1.0) {
             "numbers, like seconds since 1970"
         } else {
-            if since_1970(start, 1.0) && since_1970(end, 1e3) {
+            if [tracks.start, tracks.end].map(epoch_unit) == [Some(1.0), Some(1e3)] {
                 log.assume("times seem to mix seconds and milliseconds since 1970; use one unit");
             }
             "numbers"
@@ -181,7 +278,7 @@ impl TrackSet {
 
 impl Draft {
     fn count_repeats(&self, fixes: &Fixes, log: &mut Log) -> Result<()> {
-        let moved = fixes.repeats.iter().filter(|(_, moved)| *moved).map(|&(place, _)| place);
+        let moved = fixes.repeats.iter().filter(|repeat| repeat.moved).map(|repeat| repeat.place);
         if self.origin == Origin::UnnamedSamples
             && 4 * moved.clone().count() > self.rows as usize
             && let Some(first) = moved.min()
@@ -190,7 +287,7 @@ impl Draft {
             let remedy = "Name it with --columns id=NAME; for a single node use --columns id=none";
             return Err(log.locate(ErrorKind::Columns.because(cause).advise(remedy), first));
         }
-        fixes.repeats.iter().for_each(|&(place, _)| log.skip_at(WarningKind::Repeated, place));
+        fixes.repeats.iter().for_each(|repeat| log.skip_at(WarningKind::Repeated, repeat.place));
         Ok(())
     }
 }

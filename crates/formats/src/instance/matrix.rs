@@ -11,7 +11,7 @@ use crate::log::{Log, counted};
 use crate::reading::Reading;
 use crate::table::{Record, Separator};
 use crate::text::Text;
-use crate::{Error, ErrorKind, Format, Matrix, Node, Snapshot};
+use crate::{Error, ErrorKind, Format, Matrix, Node, Options, Snapshot};
 
 /// How many cells are searched for the decimal mark: about as many as in the sample of a table.
 const SAMPLE_CELLS: usize = 20_000;
@@ -46,9 +46,11 @@ pub(crate) fn read(
     {
         log.assume("the first cell is empty, so the first row and column are taken as labels");
     }
+    let Options { format, customers, sites, .. } = reading.options;
+    let detected = format.is_none() && customers.is_none() && sites.is_none();
     let last_line = grid.last_line;
     let snapshot = match log.file().format {
-        Format::CostMatrix => grid.into_costs(reading.options.format.is_none(), log),
+        Format::CostMatrix => grid.into_costs(outline, detected, log),
         _ => grid.into_distances(outline, log),
     };
     reading.collected.whole(snapshot.map_err(|error| error.at(last_line))?)
@@ -130,16 +132,22 @@ impl Grid {
         check_cells(self.rows.len(), self.columns.len())
     }
 
-    fn into_costs(self, detected: bool, log: &mut Log) -> Result<Snapshot> {
+    fn into_costs(self, outline: &Outline, detected: bool, log: &mut Log) -> Result<Snapshot> {
         index_by_label(&self.rows)?;
         index_by_label(&self.columns)?;
         let matrix = Matrix { columns: self.columns.len(), cells: self.cells };
         let priced = |nodes: &[Node]| nodes.iter().any(|node| node.cost.is_some());
-        if priced(&self.rows) && !priced(&self.columns) {
+        let weighted = |nodes: &[Node]| nodes.iter().any(|node| node.demand != 1.0);
+        let signs = priced(&self.rows)
+            || !weighted(&self.rows) && (outline.has_sites_in_rows() || weighted(&self.columns));
+        if signs && !priced(&self.columns) {
             log.detail("sites", "rows");
             return Ok(costs(self.rows, self.columns, matrix.transposed()));
         } else if detected && !priced(&self.columns) {
-            log.assume("each row is taken as a customer and each column as a site");
+            log.assume(
+                "each row is taken as a customer and each column as a site; \
+                 for the reverse, write \"site\" in the corner",
+            );
         }
         log.detail("sites", "columns");
         Ok(costs(self.columns, self.rows, matrix))

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::cell::{canonical_id, is_missing, is_numeric, keyword};
 use crate::columns::Field;
-use crate::table::{Heading, Name, Record, Separator, first_records};
+use crate::table::{CUSTOMER_WORDS, Heading, Name, Record, SITE_WORDS, Separator, first_records};
 use crate::text::Head;
 use crate::{Columns, Format};
 
@@ -36,6 +36,11 @@ impl Outline {
         Self { separator, header, rows, margin: labelled.into() }
     }
 
+    /// Whether the corner says that the rows are sites.
+    pub fn has_sites_in_rows(&self) -> bool {
+        self.margin == 1 && self.header.as_ref().is_some_and(|header| is_site(header.get(0)))
+    }
+
     pub fn has_both_labels(&self) -> bool {
         self.header.is_some() && self.margin == 1
     }
@@ -65,7 +70,8 @@ impl Outline {
             None
         } else if let Some(header) = self.header.as_ref().filter(|_| self.margin == 1) {
             let corner = header.get(0);
-            (priced || corner.is_empty() || is_customer(corner)).then_some(Format::CostMatrix)
+            (priced || corner.is_empty() || is_customer(corner) || is_site(corner))
+                .then_some(Format::CostMatrix)
         } else {
             let square =
                 rows.len() == width || rows.len() < width && (!head.whole || rows.len() > 2);
@@ -90,7 +96,7 @@ impl Outline {
 }
 
 /// The spelling under which a row's label is matched to a column's.
-pub(super) fn label_key(label: &str) -> String {
+pub(crate) fn label_key(label: &str) -> String {
     keyword(&canonical_id(label))
 }
 
@@ -104,9 +110,13 @@ pub(super) fn is_word(cell: &str) -> bool {
     !is_missing(cell) && !is_numeric(cell) && cell.parse::<f64>().is_err()
 }
 
-fn is_customer(cell: &str) -> bool {
-    let name = Name::new(cell);
-    ["customer", "customers", "client", "clients"].iter().any(|word| name.is(word))
+/// A corner such as `customer / depot` names the rows first.
+fn is_customer(corner: &str) -> bool {
+    Name::new(corner).starts_with_any(CUSTOMER_WORDS)
+}
+
+fn is_site(corner: &str) -> bool {
+    Name::new(corner).starts_with_any(SITE_WORDS)
 }
 
 fn is_corner(cell: &str) -> bool {

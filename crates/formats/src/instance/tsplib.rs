@@ -113,17 +113,19 @@ impl Problem {
     }
 
     /// `None` where weights are explicit.
-    fn geometry(&self) -> Result<Option<(Space, Rounding)>> {
+    fn geometry(&self) -> Result<Option<(Space, Option<Rounding>)>> {
         Ok(Some(match self.rule.as_str() {
-            "EUC_2D" => (Space::Plane, Rounding::Nearest),
-            "EUC_3D" => (Space::Volume, Rounding::Nearest),
-            "CEIL_2D" => (Space::Plane, Rounding::Up),
-            "ATT" => (Space::Plane, Rounding::Att),
-            "GEO" => (Space::LonLat, Rounding::Geo),
+            "EUC_2D" => (Space::Plane, Some(Rounding::Nearest)),
+            "EUC_3D" => (Space::Volume, Some(Rounding::Nearest)),
+            "EXACT_2D" => (Space::Plane, None),
+            "CEIL_2D" => (Space::Plane, Some(Rounding::Up)),
+            "ATT" => (Space::Plane, Some(Rounding::Att)),
+            "GEO" => (Space::LonLat, Some(Rounding::Geo)),
             "EXPLICIT" => return Ok(None),
             other => {
                 let cause = format!("the EDGE_WEIGHT_TYPE {} is not supported", quoted(other));
-                let remedy = "State EUC_2D, EUC_3D, CEIL_2D, ATT, GEO or EXPLICIT before the data";
+                let remedy =
+                    "State EUC_2D, EUC_3D, EXACT_2D, CEIL_2D, ATT, GEO or EXPLICIT before the data";
                 return Err(ErrorKind::Format.because(cause).advise(remedy));
             }
         }))
@@ -150,12 +152,7 @@ impl Problem {
         }
         let nodes = self.ids.iter().map(Node::named).collect();
         let nodes = self.with_demands(nodes, |id| self.index_of.get(&id).copied())?;
-        Ok(Snapshot::Points(Points {
-            space,
-            nodes,
-            positions: self.positions,
-            rounding: Some(rounding),
-        }))
+        Ok(Snapshot::Points(Points { space, nodes, positions: self.positions, rounding }))
     }
 
     fn with_demands(

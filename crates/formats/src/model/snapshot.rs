@@ -1,6 +1,7 @@
 use crate::{Coordinates, Space};
 
-/// One facility location problem. It has at least one node, and no id is repeated in a list.
+/// One facility location problem. It has at least one node, and no id is repeated in a list,
+/// except that a mere site may share its id with a customer.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Snapshot {
     /// Nodes with positions.
@@ -38,11 +39,17 @@ pub struct Node {
     pub demand: f64,
     /// Whether it may be a facility.
     pub opening: Opening,
+    /// Whether it is to be served. If not it is a mere site or junction, and its demand is 0.
+    pub client: bool,
 }
 
 impl Node {
     pub(crate) fn named(id: impl ToString) -> Self {
-        Self { id: id.to_string(), cost: None, demand: 1.0, opening: Opening::Free }
+        Self { id: id.to_string(), cost: None, demand: 1.0, opening: Opening::Free, client: true }
+    }
+
+    pub(crate) fn stop_being_client(&mut self) {
+        (self.client, self.demand) = (false, 0.0);
     }
 }
 

@@ -1,9 +1,10 @@
 use std::fmt;
 
-use geom::{LonLat, Point};
+use geom::{LonLat, Point, Vector};
 use serde::Serialize;
 
-/// A position as the file gives it: `x, y, z`, or longitude and latitude. Unused axes are 0.
+/// A position as the file gives it: `x, y, z`, or longitude, latitude and any altitude in
+/// metres. Unused axes are 0.
 pub type Coordinates = [f64; 3];
 
 /// What coordinates mean.
@@ -26,7 +27,7 @@ impl Space {
         if self == Self::LonLat { 3 } else { self.axes() }
     }
 
-    /// How many of the [`Coordinates`] are in use.
+    /// How many of the [`Coordinates`] are in use, not counting an altitude.
     pub fn axes(self) -> usize {
         match self {
             Self::Line => 1,
@@ -44,8 +45,14 @@ impl Space {
     pub fn point<const D: usize>(self, coordinates: Coordinates) -> Point<D> {
         assert!(D >= self.dimensions(), "{self} does not fit in {D} dimensions");
         let euclidean = match (self, coordinates) {
-            (Self::LonLat, [lon, lat, _]) => {
-                LonLat::new(lon, lat).expect("a place on the Earth").to_point().into()
+            (Self::LonLat, [lon, lat, altitude]) => {
+                let mut point = LonLat::new(lon, lat).expect("a place on the Earth").to_point();
+                if altitude != 0.0 {
+                    let [(east, along), (north, level)] =
+                        [lon, lat].map(|angle| angle.to_radians().sin_cos());
+                    point += altitude * Vector::<3>::new(level * along, level * east, north);
+                }
+                point.into()
             }
             _ => coordinates,
         };

@@ -36,14 +36,16 @@ pub struct Track {
     /// The demand: 1 unless the input gives one.
     pub demand: f64,
     pub(crate) space: Space,
-    /// For each fix, its time and then one number for each axis of `space`.
+    /// Those of `space`, and one more for an altitude.
+    pub(crate) axes: usize,
+    /// For each fix, its time and then one number for each axis.
     pub(crate) numbers: Vec<f64>,
     /// The fixes before which the node is absent, other than the first, in rising order.
     pub(crate) returns: Vec<usize>,
 }
 
 impl Track {
-    /// Every fix as the file gives it.
+    /// Every fix, in the coordinates of the file.
     pub fn fixes(&self) -> impl ExactSizeIterator<Item = (f64, Coordinates)> + Clone + '_ {
         self.fixes_in(0..self.numbers.len() / self.stride())
     }
@@ -67,8 +69,26 @@ impl Track {
         })
     }
 
+    /// The time and coordinates of one fix.
+    pub(crate) fn fix(&self, index: usize) -> &[f64] {
+        &self.numbers[index * self.stride()..][..self.stride()]
+    }
+
+    /// How many fixes have a time for which `early` holds.
+    pub(crate) fn count_while(&self, early: impl Fn(f64) -> bool) -> usize {
+        self.fixes().take_while(|fix| early(fix.0)).count()
+    }
+
+    pub(crate) fn first_time(&self) -> f64 {
+        self.numbers[0]
+    }
+
+    pub(crate) fn last_time(&self) -> f64 {
+        self.numbers[self.numbers.len() - self.stride()]
+    }
+
     pub(crate) fn stride(&self) -> usize {
-        1 + self.space.axes()
+        1 + self.axes
     }
 
     fn fixes_in(

@@ -6,16 +6,19 @@ use super::layout::{fill_in, length_between};
 use crate::cell::{NumberStyle, canonical_id, is_missing, non_negative, yes_or_no};
 use crate::collect::{LinkSet, opening};
 use crate::columns::{Choice, Field};
-use crate::error::{Result, SHOWN_NAMES, quoted};
+use crate::crs::Crs;
+use crate::error::{Result, listed, quoted, title};
 use crate::log::{Log, counted};
 use crate::reading::Reading;
-use crate::table::Name;
+use crate::table::{LOOSE, Name, Purpose, warn_if_it_matters};
 use crate::{Columns, Coordinates, ErrorKind, Link, Node, Snapshot, Space};
 
 #[derive(Debug, Default)]
 pub(super) struct Graph {
     pub nodes: Vec<Item>,
     pub edges: Vec<Item>,
+    /// The reference system of `x` and `y`, as OSMnx gives it.
+    pub crs: Option<String>,
 }
 
 /// A node or an edge. A node's `id` and an edge's `source` and `target` are attributes too.
@@ -44,22 +47,29 @@ impl Item {
     }
 }
 
+/// The names of the items' attributes, each once.
+fn keys_of(items: &[Item]) -> Vec<&str> {
+    let mut seen = FxHashSet::default();
+    let keys = items.iter().flat_map(|item| &item.attributes).map(|(key, _)| key.as_str());
+    keys.filter(|&key| seen.insert(key)).collect()
+}
+
 /// The attribute that stands for each field.
 struct Keys<'a>(Vec<(Field, &'a str)>);
 
 impl<'a> Keys<'a> {
     fn find(items: &'a [Item], fields: &[Field], chosen: &Columns) -> Result<Self> {
-        let mut seen = FxHashSet::default();
-        let keys = items.iter().flat_map(|item| &item.attributes).map(|(key, _)| key.as_str());
-        let names: Vec<_> =
-            keys.filter(|&key| seen.insert(key)).map(|key| (key, Name::new(key))).collect();
+        let names: Vec<_> = keys_of(items).into_iter().map(|key| (key, Name::new(key))).collect();
         let mut found = Vec::new();
         for &field in fields {
             let key = match chosen.get(field) {
                 None => {
                     let ranked =
                         names.iter().filter_map(|(key, name)| Some((name.rank(field)?, *key)));
-                    ranked.min().map(|(_, key)| key)
+                    ranked
+                        .filter(|&(rank, _)| field != Field::Length || rank < LOOSE)
+                        .min()
+                        .map(|(_, key)| key)
                 }
                 Some(Choice::Header(wanted))
                     if let Some((key, _)) =
@@ -69,12 +79,10 @@ impl<'a> Keys<'a> {
                 }
                 Some(Choice::Nothing) => None,
                 Some(_) => {
-                    let keys: Vec<_> =
-                        names.iter().take(SHOWN_NAMES).map(|(key, _)| quoted(key)).collect();
                     let cause = format!("there is no such attribute to take {field} from");
                     return Err(ErrorKind::Columns
                         .because(cause)
-                        .advise(format!("Name one of {} in --columns", keys.join(", "))));
+                        .advise(format!("Name one of {} in --columns", listed(&keys_of(items)))));
                 }
             };
             found.extend(key.map(|key| (field, key)));
@@ -90,7 +98,9 @@ impl<'a> Keys<'a> {
 impl Graph {
     pub fn collect(&self, reading: &mut Reading<'_>) -> Result<()> {
         use Field::*;
-        let (chosen, log) = (&reading.options.columns, &mut reading.log);
+        let titles = [keys_of(&self.nodes), keys_of(&self.edges)];
+        let chosen = &reading.columns_among(titles.iter().flatten().copied());
+        let log = &mut reading.log;
         let mut keys = Keys::find(
             &self.nodes,
             &[Id, Lon, Lat, X, Y, Cost, Demand, Candidate, Barred, Forced],
@@ -106,14 +116,30 @@ impl Graph {
         }
         log.file().columns =
             keys.0.iter().map(|&(field, key)| (field.name(), key.into())).collect();
-        let space = if keys.of(Lon).is_some() && keys.of(Lat).is_some() {
-            Space::LonLat
-        } else {
-            Space::Plane
+        let is_used = |key: &&str| {
+            matches!(*key, "id" | "source" | "target") || keys.0.iter().any(|used| used.1 == *key)
         };
+        let unused = titles.map(|all| Vec::from_iter(all.into_iter().filter(|key| !is_used(key))));
+        log.file().unused = unused.iter().flatten().map(|key| title(key)).collect();
+        let mut usable = vec![Cost, Demand, Barred, Forced];
+        usable.retain(|&field| !chosen.omits(field) && keys.of(field).is_none());
+        for &key in &unused[0] {
+            let cells = self.nodes.iter().filter_map(|node| node.get(Some(key)));
+            warn_if_it_matters((key, key), cells, Purpose::Points, &usable, log);
+        }
+        let (axes, crs) = match &self.crs {
+            _ if keys.of(Lon).is_some() && keys.of(Lat).is_some() => ([Lon, Lat], Crs::Degrees),
+            Some(name) if !chosen.names(X) => {
+                let all = self.nodes.iter().map(|node| position(node, &keys, [X, Y], Crs::Plane));
+                ([X, Y], Crs::named(name, &all.flatten().flatten().collect::<Vec<_>>(), log))
+            }
+            _ => ([X, Y], Crs::Plane),
+        };
+        let space = crs.space();
         let (mut nodes, mut positions, mut by_id) = (Vec::new(), Vec::new(), FxHashMap::default());
         for item in &self.nodes {
-            let outcome = node(item, &keys, space).and_then(|(id, node, position)| {
+            let outcome = node(item, &keys).and_then(|(id, node)| {
+                let position = position(item, &keys, axes, crs)?;
                 if *by_id.entry(canonical_id(id)).or_insert(nodes.len()) != nodes.len() {
                     return Err(
                         ErrorKind::Row.because(format!("node {} is listed twice", quoted(id)))
@@ -152,12 +178,8 @@ impl Graph {
     }
 }
 
-/// The id by which edges know the node, the node, and its position.
-fn node<'a>(
-    item: &'a Item,
-    keys: &Keys<'_>,
-    space: Space,
-) -> Result<(&'a str, Node, Option<Coordinates>)> {
+/// The id by which edges know the node, and the node.
+fn node<'a>(item: &'a Item, keys: &Keys<'_>) -> Result<(&'a str, Node)> {
     let id = item.get(Some("id")).ok_or_else(|| ErrorKind::Row.because("the node has no id"))?;
     let says = |field| {
         yes_or_no(item.get(keys.of(field)).unwrap_or("")).map_err(|error| error.about(field))
@@ -167,18 +189,27 @@ fn node<'a>(
         cost: item.amount(keys.of(Field::Cost))?,
         demand: item.amount(keys.of(Field::Demand))?.unwrap_or(1.0),
         opening: opening(|field| keys.of(field).map(|_| says(field)).transpose())?,
+        client: true,
     };
-    let axes = if space == Space::LonLat { [Field::Lon, Field::Lat] } else { [Field::X, Field::Y] };
-    let position = match (item.number(keys.of(axes[0]))?, item.number(keys.of(axes[1]))?) {
-        (Some(0.0), Some(0.0)) if space == Space::LonLat => None,
-        (Some(lon), Some(lat)) if space == Space::LonLat => {
+    Ok((id, node))
+}
+
+fn position(
+    item: &Item,
+    keys: &Keys<'_>,
+    axes: [Field; 2],
+    crs: Crs,
+) -> Result<Option<Coordinates>> {
+    let given = item.number(keys.of(axes[0]))?.zip(item.number(keys.of(axes[1]))?);
+    Ok(match given.map(|(x, y)| crs.convert([x, y, 0.0])) {
+        position if crs == Crs::Plane => position,
+        None | Some([0.0, 0.0, _]) => None,
+        Some([lon, lat, _]) => {
             let place =
                 geom::LonLat::new(lon, lat).map_err(|error| ErrorKind::Row.because(error))?;
             Some([place.lon(), place.lat(), 0.0])
         }
-        (x, y) => x.zip(y).map(|(x, y)| [x, y, 0.0]),
-    };
-    Ok((id, node, position))
+    })
 }
 
 fn link(edge: &Item, keys: &Keys<'_>, index_of: impl Fn(&str) -> Option<usize>) -> Result<Link> {

@@ -97,6 +97,8 @@ impl Parser {
         let key = self.key.take().unwrap_or_default();
         if self.path == ["graph"] && key == "directed" {
             self.directed = value == "1";
+        } else if self.path == ["graph"] && key == "crs" {
+            self.graph.crs = Some(value.into());
         } else if let Some(item) = self.items().and_then(|items| items.last_mut()) {
             item.attributes.push((key, trimmed(value).into()));
         }

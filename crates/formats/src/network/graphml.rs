@@ -61,6 +61,13 @@ impl Document {
                     let edge = self.read_item(&element, &["source", "target"], xml)?;
                     self.graph.edges.push(Item { directed: own.unwrap_or(directed), ..edge });
                 }
+                "data" => {
+                    let name = element.attribute("key")?.and_then(|key| self.names.get(&key));
+                    let value = xml.text()?;
+                    if name.is_some_and(|name| name == "crs") {
+                        self.graph.crs = Some(value);
+                    }
+                }
                 "hyperedge" => {
                     let error = ErrorKind::Format.because("a hyperedge has no length");
                     return Err(error.advise("Replace it with edges").at(element.line));

@@ -2,10 +2,14 @@
 
 use super::names::{LOOSE, Name};
 use super::record::Record;
+use crate::cell::{Written, is_missing, written_position};
 use crate::columns::{Choice, Field};
-use crate::error::{Result, SHOWN_CHARS, SHOWN_NAMES, quoted};
-use crate::reading::Goal;
-use crate::{Columns, Error, ErrorKind, Options, Space};
+use crate::error::{Result, SHOWN_NAMES, quoted, title};
+use crate::reading::{Goal, Reading, Side};
+use crate::{Columns, Error, ErrorKind, Space};
+
+/// How many cells of a column are tried as positions. The first may be a unit, or faulty.
+const TRIED_CELLS: usize = 5;
 
 /// What the rows of a table are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,15 +23,39 @@ pub(crate) enum Purpose {
 /// A header, or the lack of one, and the user's choices.
 pub(crate) struct Heading<'a> {
     header: Option<&'a Record>,
-    names: Vec<Name>,
-    width: usize,
+    pub(super) names: Vec<Name>,
+    pub(super) width: usize,
+    /// The first rows of data.
+    pub(super) sample: &'a [Record],
     pub(super) chosen: &'a Columns,
 }
 
 impl<'a> Heading<'a> {
     pub fn new(header: Option<&'a Record>, width: usize, chosen: &'a Columns) -> Self {
         let names = header.iter().flat_map(|header| header.cells()).map(Name::new).collect();
-        Self { header, names, width, chosen }
+        Self { header, names, width, sample: &[], chosen }
+    }
+
+    pub fn with_sample(self, sample: &'a [Record]) -> Self {
+        Self { sample, ..self }
+    }
+
+    /// The first cells of a column, without the missing ones.
+    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
+        self.sample.iter().map(move |row| row.get(column)).filter(|cell| !is_missing(cell))
+    }
+
+    /// The column that holds whole positions, where none holds a single coordinate.
+    pub(super) fn position_column(&self) -> Option<usize> {
+        let holds_positions = |&column: &usize| {
+            let named = self.names[column].rank(Field::Position).is_some();
+            self.cells(column).take(TRIED_CELLS).any(|cell| match written_position(cell) {
+                Ok(Some((written, _))) => named || matches!(written, Written::WellKnown(_)),
+                _ => false,
+            })
+        };
+        let wanted = !self.has_axes() && !self.chosen.omits(Field::Position);
+        (0..self.names.len()).take_while(|_| wanted).find(holds_positions)
     }
 
     pub fn has(&self, field: Field) -> bool {
@@ -39,18 +67,31 @@ impl<'a> Heading<'a> {
     }
 
     pub fn has_position(&self) -> bool {
+        self.has_axes() || self.chosen.names(Field::Position) || self.position_column().is_some()
+    }
+
+    fn has_axes(&self) -> bool {
         self.has(Field::X) || self.has(Field::Lon) || self.has(Field::Lat)
     }
 
     pub fn has_links(&self) -> bool {
-        self.has(Field::From) && self.has(Field::To) && !self.has_position()
+        let sure = |field| self.best_rank(field).is_some_and(|rank| rank <= LOOSE);
+        let clear = sure(Field::From) && sure(Field::To) || self.has(Field::Length);
+        self.has(Field::From) && self.has(Field::To) && clear && !self.has_axes()
             || self.chosen.names(Field::From)
     }
 
-    pub fn purpose(&self, goal: Goal, options: &Options) -> Purpose {
-        let timed = self.has(Field::Time) || self.has(Field::Date) || options.time_format.is_some();
+    pub fn purpose(&self, reading: &Reading<'_>) -> Purpose {
+        let Reading { options, goal, side, .. } = reading;
+        // Lists of places often say when each was created or updated.
+        let clocked = self.best_rank(Field::Time).is_some_and(|rank| rank < LOOSE + 2);
+        let timed = clocked
+            || self.chosen.names(Field::Time)
+            || self.has(Field::Date)
+            || options.time_format.is_some();
         let crewed = [Field::Strength, Field::Skills].into_iter().any(|field| self.has(field));
         match goal {
+            _ if *side != Side::Both => Purpose::Points,
             Goal::Tracks => Purpose::Tracks,
             Goal::Dig => Purpose::Dig,
             Goal::Any if crewed && (self.has(Field::Kind) || self.has(Field::Weight)) => {
@@ -77,7 +118,7 @@ impl<'a> Heading<'a> {
         let on_earth = match (pair(round), pair(planar)) {
             _ if chose(planar) || chose(round) => chose(round),
             (Some(loose), Some(planar_loose)) => !loose || planar_loose,
-            (found, None) => found.is_some() || !self.has(Field::X) && self.has_position(),
+            (found, None) => found.is_some() || !self.has(Field::X) && self.has_axes(),
             (None, Some(_)) => false,
         };
         match on_earth {
@@ -99,16 +140,16 @@ impl<'a> Heading<'a> {
             Some(&Choice::Position(column)) => {
                 ((column < self.width).then_some(column), (column + 1).to_string())
             }
-            Some(Choice::Header(wanted)) => {
-                let exact =
-                    self.header.and_then(|header| header.cells().position(|cell| cell == wanted));
-                let name = Name::new(wanted);
-                let like = || self.names.iter().position(|other| other.is_like(&name));
-                (exact.or_else(like), quoted(wanted))
-            }
+            Some(Choice::Header(wanted)) => (self.find(wanted), quoted(wanted)),
         };
         let cause = || format!("there is no column {shown} to take {field} from");
         found.map(Some).ok_or_else(|| self.refuse(cause(), "Correct --columns".into()))
+    }
+
+    pub(super) fn find(&self, wanted: &str) -> Option<usize> {
+        let exact = self.header.and_then(|header| header.cells().position(|cell| cell == wanted));
+        let name = Name::new(wanted);
+        exact.or_else(|| self.names.iter().position(|other| other.is_like(&name)))
     }
 
     /// The columns, not yet `taken`, whose names are the surest for `field`; and their rank.
@@ -122,11 +163,17 @@ impl<'a> Heading<'a> {
 
     pub(super) fn title(&self, column: usize) -> String {
         match self.header.map(|header| header.get(column)).filter(|title| !title.is_empty()) {
-            Some(title) => {
-                title.chars().filter(|letter| !letter.is_control()).take(SHOWN_CHARS).collect()
-            }
+            Some(name) => title(name),
             None => format!("column {}", column + 1),
         }
+    }
+
+    /// What to call a column in `--columns`, so that a shell leaves it alone.
+    pub(super) fn flag_name(&self, column: usize) -> String {
+        let name = self.title(column).replace(' ', "_");
+        let plain = name.chars().all(|letter| letter.is_alphanumeric() || "_-.".contains(letter));
+        let usable = plain && name.parse::<usize>().is_err() && self.find(&name) == Some(column);
+        if usable { name } else { (column + 1).to_string() }
     }
 
     pub(super) fn refuse(&self, cause: String, remedy: String) -> Error {

@@ -3,19 +3,24 @@
 mod dates;
 mod guess;
 mod heading;
+mod identity;
 mod layout;
 mod names;
+mod position;
 mod record;
 mod rows;
 mod schema;
+mod unused;
 
 pub(crate) use heading::{Heading, Purpose};
 pub(crate) use layout::{Layout, first_records};
-pub(crate) use names::Name;
+pub(crate) use names::{CUSTOMER_WORDS, LOOSE, Name, SITE_WORDS};
 pub(crate) use record::{Record, Separator};
 pub(crate) use rows::collect_rows;
 pub(crate) use schema::Schema;
+pub(crate) use unused::warn_if_it_matters;
 
+use self::guess::Guess;
 use crate::cell::is_numeric;
 use crate::columns::Field;
 use crate::error::{Result, quoted};
@@ -28,16 +33,21 @@ use crate::{Columns, Error, ErrorKind, Format, WarningKind};
 const SHOWN_CELLS: usize = 30;
 
 /// Reads tracks, points or a dig; or, if the format says so, links.
-pub(crate) fn read(text: &mut Text<'_>, layout: &Layout, reading: &mut Reading<'_>) -> Result<()> {
+pub(crate) fn read(
+    text: &mut Text<'_>,
+    layout: &Layout,
+    chosen: &Columns,
+    reading: &mut Reading<'_>,
+) -> Result<()> {
     let options = reading.options;
-    let links = reading.log.file().format == Format::Edges;
-    let assumed = assumed_columns(layout, links, reading)?;
-    let chosen = assumed.as_ref().unwrap_or(&options.columns);
-    let heading = Heading::new(layout.header.as_ref(), layout.width, chosen);
-    let purpose = if links { Purpose::Links } else { heading.purpose(reading.goal, options) };
-    let mut schema = Schema::new(&heading, purpose, options)?;
+    let links = matches!(reading.log.file().format, Format::Edges | Format::Pairs);
+    let assumed = assumed_columns(layout, chosen, links, reading)?;
+    let chosen = assumed.as_ref().unwrap_or(chosen);
+    let heading =
+        Heading::new(layout.header.as_ref(), layout.width, chosen).with_sample(&layout.sample);
+    let purpose = if links { Purpose::Links } else { heading.purpose(reading) };
+    let mut schema = Schema::new(&heading, purpose, reading)?;
     schema.learn_numbers(&layout.sample, layout.separator == Separator::Byte(b';'), options);
-    schema.describe(&heading, &mut reading.log);
     reading.log.detail("separator", layout.separator.name());
     let header = layout.header.as_ref().map(|header| format!("line {}", header.line));
     reading.log.detail("header", header.as_deref().unwrap_or("none"));
@@ -54,15 +64,15 @@ pub(crate) fn read(text: &mut Text<'_>, layout: &Layout, reading: &mut Reading<'
 /// The columns of a table that names none, where there is only one sensible reading.
 fn assumed_columns(
     layout: &Layout,
+    chosen: &Columns,
     links: bool,
     reading: &mut Reading<'_>,
 ) -> Result<Option<Columns>> {
-    let chosen = &reading.options.columns;
     let named = |field| Heading::new(layout.header.as_ref(), layout.width, chosen).has(field);
     let mut cells = layout.sample.iter().flat_map(Record::cells);
     if links && !named(Field::From) {
         let weighted = layout.width > 2 && !chosen.omits(Field::Length);
-        Ok(Some(if weighted { "from,to,length" } else { "from,to" }.parse()?))
+        Ok(Some(chosen.or(if weighted { "from,to,length" } else { "from,to" }.parse()?)))
     } else if layout.header.is_some() || *chosen != Columns::default() {
         Ok(None)
     } else if layout.width == 2
@@ -84,8 +94,11 @@ fn no_header(layout: &Layout, goal: Goal) -> Error {
     let row = quoted(&first.cells().take(SHOWN_CELLS).collect::<Vec<_>>().join(" "));
     let cause = format!("no header names the columns; the first row is {row}");
     let mut remedy = match guess::likely_columns(&layout.sample, layout.width, goal) {
-        Some(flag) => {
-            format!("Name them by position: try `--columns {flag}`, or lon and lat for degrees")
+        Some(Guess { flag, order_known: true }) => {
+            format!("Name them by position: try `--columns {flag}`")
+        }
+        Some(Guess { flag, .. }) => {
+            format!("Name them by position, as in --columns {flag}, or with lat and lon exchanged")
         }
         None => "Name them by position, as in --columns id=1,x=2,y=3".into(),
     };

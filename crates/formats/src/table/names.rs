@@ -13,6 +13,14 @@ const LONGEST_NAME: usize = 200;
 /// A cell with more words is a sentence, whose last word says nothing about a column.
 const MOST_WORDS: usize = 5;
 
+/// What people call the two sides of a problem. A plural counts too.
+pub(crate) const CUSTOMER_WORDS: &str = "customer client";
+pub(crate) const SITE_WORDS: &str = "site facility facilities depot warehouse plant hub candidate";
+
+/// The words with which the name of a distance may end.
+const MEASURES: &str =
+    "distance dist length duration time minute min second hour km kilometer meter metre mile cost";
+
 /// The spellings of a field, without case or punctuation, from the surest down.
 fn spellings(field: Field) -> &'static str {
     match field {
@@ -56,6 +64,11 @@ fn spellings(field: Field) -> &'static str {
         Field::From => "from source src u node1 fromid fromnode sourceid origin tail",
         Field::To => "to target dst v node2 toid tonode targetid destination dest head",
         Field::Length => "length distance dist weight latency delay rtt cost w",
+        Field::Position => {
+            "wkt geometry geom thegeom wktgeom latlon latlng latlong latitudelongitude lonlat lnglat \
+             longlat longitudelatitude coordinates coords position location geolocation geopoint \
+             point gps"
+        }
     }
 }
 
@@ -99,6 +112,33 @@ impl Name {
         !self.joined.is_empty() && self.joined == other.joined
     }
 
+    pub fn has_any(&self, words: &str) -> bool {
+        self.words.iter().any(|word| is_any(word, words))
+    }
+
+    pub fn starts_with_any(&self, words: &str) -> bool {
+        self.words.first().is_some_and(|word| is_any(word, words))
+    }
+
+    pub fn is_any(&self, words: &str) -> bool {
+        is_any(&self.joined, words)
+    }
+
+    /// Whether it is such as `origin`, `origin_id` or `OriginName`, for one of `words`.
+    pub fn is_label_of(&self, words: &str) -> bool {
+        let ends = ["id", "name", "node", "zone", "code", "index"];
+        self.is_any(words)
+            || ends
+                .iter()
+                .filter_map(|end| self.joined.strip_suffix(end))
+                .any(|it| is_any(it, words))
+    }
+
+    /// Whether it is such as ROS's `header.frame_id`, which names a coordinate frame.
+    pub fn is_frame(&self) -> bool {
+        self.joined.ends_with("frameid")
+    }
+
     /// How surely the name means `field`: the lower the surer.
     pub fn rank(&self, field: Field) -> Option<usize> {
         let exact = spellings(field).split(' ').position(|spelling| self.is(spelling));
@@ -108,7 +148,19 @@ impl Name {
             Field::Id if last == "id" => 0,
             Field::Time if matches!(last, "timestamp" | "datetime") => 0,
             Field::Time if last == "time" => 1,
-            Field::X | Field::Y | Field::Z if last == field.name() => 0,
+            Field::Time if last == "stamp" || last == "at" && self.words.len() > 1 => 2,
+            Field::X | Field::Y | Field::Z if last == field.name() => {
+                usize::from(!self.has_any("position translation"))
+            }
+            Field::Lon | Field::Lat if self.is_any(spellings(Field::Position)) => return None,
+            Field::From if self.is_label_of("from source origin orig input incident") => 0,
+            Field::From if self.is_label_of(CUSTOMER_WORDS) || self.is("demandid") => 1,
+            Field::To if self.is_label_of("to target destination dest") => 0,
+            Field::To if self.is_label_of(SITE_WORDS) || self.is_label_of("store") => 1,
+            // Routers write such as `travel_time_p50` and `Total_Minutes`.
+            Field::Length if self.joined.contains("traveltime") => 0,
+            Field::Length if self.starts_with_any("total") && !self.has_any("demand") => 1,
+            Field::Length if is_any(last, MEASURES) => 2,
             Field::Lon if matches!(last, "lon" | "longitude" | "lng") => 0,
             Field::Lat if matches!(last, "lat" | "latitude") => 0,
             _ => return exact,
@@ -119,12 +171,23 @@ impl Name {
     /// Whether the user chose a column of this name.
     pub fn is_among(&self, chosen: &Columns) -> bool {
         Field::all().any(|field| match chosen.get(field) {
-            Some(Choice::Header(header)) => self.is_like(&Self::new(header)),
+            Some(Choice::Header(header)) => {
+                header.split('+').chain([&**header]).any(|part| self.is_like(&Self::new(part)))
+            }
             _ => false,
         })
     }
 
     pub fn is_known(&self) -> bool {
-        Field::all().any(|field| self.rank(field).is_some())
+        // These words are too common in titles and cells to mark a header.
+        let common = |field| matches!(field, Field::From | Field::To | Field::Length);
+        Field::all()
+            .any(|field| self.rank(field).is_some_and(|rank| rank < LOOSE || !common(field)))
     }
+}
+
+/// Whether `word` is one of `words`, perhaps as a plural or with a year after it.
+fn is_any(word: &str, words: &str) -> bool {
+    let bare = word.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    words.split(' ').any(|other| other == bare || Some(other) == bare.strip_suffix('s'))
 }

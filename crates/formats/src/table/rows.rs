@@ -1,11 +1,16 @@
 //! Turns the cells of a row into a fix, a point, a robot or a link.
 
+use std::borrow::Cow;
+
 use super::dates::{DateJoiner, is_past_midnight};
 use super::heading::Purpose;
+use super::identity::IdPart;
 use super::record::Record;
 use super::schema::Schema;
-use crate::cell::{Stamp, is_missing, is_total, keyword, non_negative, yes_or_no};
-use crate::collect::{DigSet, FixRow, LinkSet, PointSet, Queue, TrackSet, on_earth, opening};
+use crate::cell::{Stamp, canonical_id, is_missing, is_total, keyword, non_negative, yes_or_no};
+use crate::collect::{
+    DigSet, FixRow, PairRow, PairSet, PointSet, Queue, TrackSet, on_earth, opening,
+};
 use crate::columns::Field;
 use crate::error::{Result, quoted};
 use crate::log::Log;
@@ -26,7 +31,11 @@ pub(crate) fn collect_rows(
     match schema.purpose {
         Purpose::Tracks => {
             let tracks = collected.tracks(schema.space, options)?;
-            if !schema.has(Field::Id) && !options.columns.omits(Field::Id) {
+            tracks.wider_id = tracks.wider_id.take().or(schema.wider_id.clone());
+            if schema.danish_ais {
+                tracks.times.expect_day_first();
+            }
+            if !schema.has_id() && !options.columns.omits(Field::Id) {
                 let node = tracks.node(file_id)?;
                 tracks.mark_unnamed(node);
                 if !*several {
@@ -50,8 +59,9 @@ pub(crate) fn collect_rows(
             if !schema.has(Field::Length) {
                 log.assume("links have no length, so each counts as 1; see --columns length=NAME");
             }
-            let links = collected.links()?;
-            rows.each(next, log, |rows, record, _| rows.link(record, links))
+            let pairs = collected.pairs(options)?;
+            pairs.named_as_pairs |= schema.names_pairs;
+            rows.each(next, log, |rows, record, log| rows.pair(record, pairs, log))
         }
     }
 }
@@ -99,14 +109,17 @@ impl<'a> Rows<'a> {
         let Some(position) = self.position(record, log)? else { return Ok(()) };
         let cost = self.weight(record, Field::Cost)?;
         let demand = self.weight(record, Field::Demand)?;
-        let id =
-            if self.schema.has(Field::Id) { self.id(record, Field::Id)? } else { self.file_id };
+        if self.schema.movebank_animals && is_missing(self.schema.cell(record, Field::Id)) {
+            log.skip(WarningKind::Undeployed, record.line);
+            return Ok(());
+        }
+        let id = if self.schema.has_id() { self.node_id(record)? } else { self.file_id.into() };
         let mut stamp = None;
         if !matches!(self.options.time_format, Some(TimeFormat::Order)) {
             let Some(read) = self.stamp(record, queue.tracks, log)? else { return Ok(()) };
             stamp = Some(read);
         }
-        queue.push(id, FixRow { line: record.line, stamp, position, cost, demand }, log)
+        queue.push(&id, FixRow { line: record.line, stamp, position, cost, demand }, log)
     }
 
     /// The time, or `None` for a row that is skipped and counted.
@@ -134,16 +147,20 @@ impl<'a> Rows<'a> {
     fn point(&mut self, record: &Record, points: &mut PointSet, log: &mut Log) -> Result<()> {
         let Some(position) = self.position(record, log)? else { return Ok(()) };
         let schema = self.schema;
-        let id = match schema.has(Field::Id) && !schema.guessed_id() {
-            true => self.id(record, Field::Id)?,
-            false => schema.cell(record, Field::Id),
+        let id = match schema.has_id() && !schema.guessed_id() {
+            true => self.node_id(record)?,
+            false => schema.cell(record, Field::Id).into(),
         };
         let says =
             |field| yes_or_no(schema.cell(record, field)).map_err(|error| error.about(field));
         let opening = opening(|field| schema.has(field).then(|| says(field)).transpose())?;
         let cost = self.weight(record, Field::Cost)?;
-        let demand = self.weight(record, Field::Demand)?.unwrap_or(1.0);
-        points.push(Node { id: id.into(), cost, demand, opening }, position, record.line, log)
+        let demand = self.weight(record, Field::Demand)?;
+        if demand.is_none() && schema.has(Field::Demand) {
+            log.count(WarningKind::NoDemand, record.line);
+        }
+        let node = Node { cost, demand: demand.unwrap_or(1.0), opening, ..Node::named(id) };
+        points.push(node, position, record.line, log)
     }
 
     fn member(&mut self, record: &Record, dig: &mut DigSet, log: &mut Log) -> Result<()> {
@@ -157,8 +174,8 @@ impl<'a> Rows<'a> {
                 return Err(ErrorKind::Row.because(cause));
             }
         };
-        let id = match self.schema.has(Field::Id) {
-            true => self.id(record, Field::Id)?.into(),
+        let id = match self.schema.has_id() {
+            true => self.node_id(record)?.into(),
             false => (log.rows() + 1).to_string(),
         };
         let amount = match self.schema.has(field) {
@@ -169,24 +186,33 @@ impl<'a> Rows<'a> {
         dig.push(robot, Member { id, position, amount, skills: 0 }, skills, place)
     }
 
-    fn link(&self, record: &Record, links: &mut LinkSet) -> Result<()> {
-        let (from, to) = (self.id(record, Field::From)?, self.id(record, Field::To)?);
-        let length = match self.weight(record, Field::Length)? {
-            None if self.schema.has(Field::Length) => {
-                return Err(ErrorKind::Row.because("the link has no length"));
-            }
-            length => length.unwrap_or(1.0),
+    fn pair(&self, record: &Record, pairs: &mut PairSet, log: &Log) -> Result<()> {
+        const NO_WAY: [&str; 4] = ["inf", "infinity", "∞", "nan"];
+        let ends = [self.id(record, Field::From)?, self.id(record, Field::To)?];
+        let cell = self.schema.cell(record, Field::Length);
+        let length = match self.schema.has(Field::Length) {
+            false => 1.0,
+            true if NO_WAY.iter().any(|word| cell.eq_ignore_ascii_case(word)) => f64::INFINITY,
+            true => self.weight(record, Field::Length)?.unwrap_or(f64::INFINITY),
         };
-        let (from, to) = (links.node(from)?, links.node(to)?);
-        links.join(from, to, length);
-        Ok(())
+        let (demand, cost) =
+            (self.weight(record, Field::Demand)?, self.weight(record, Field::Cost)?);
+        pairs.push(PairRow { ends, length, demand, cost, place: log.place(record.line) })
     }
 
     /// The position, or `None` for a row that is skipped and counted.
     #[inline]
     fn position(&mut self, record: &Record, log: &mut Log) -> Result<Option<Coordinates>> {
         let mut position = [0.0; 3];
-        for (coordinate, &field) in position.iter_mut().zip(self.schema.axes()) {
+        if let Some(cells) = self.schema.position {
+            let cell = self.schema.cell(record, Field::Position);
+            match cells.read(cell).map_err(|error| error.about(Field::Position))? {
+                Some(whole) => position = whole,
+                None => return skip(WarningKind::NoPosition, record, log),
+            }
+        }
+        let (axes, first) = &self.schema.axes;
+        for (coordinate, &field) in position[*first..].iter_mut().zip(axes) {
             match self.number(record, field) {
                 Ok(Some(number)) => *coordinate = number,
                 Ok(None) if field == Field::Z => log.count(WarningKind::NoHeight, record.line),
@@ -211,7 +237,7 @@ impl<'a> Rows<'a> {
             return Ok(Some(position));
         }
         let [lon, lat, _] = position;
-        on_earth([lon, lat], record.line, log)
+        on_earth(position, record.line, log)
             .map_err(|error| self.off_the_earth(error, lon, lat, record.line))
     }
 
@@ -223,7 +249,9 @@ impl<'a> Rows<'a> {
 
     #[cold]
     fn off_the_earth(&mut self, error: Error, lon: f64, lat: f64, line: u64) -> Error {
-        if geom::LonLat::new(lat, lon).is_err() {
+        if self.schema.position.is_some() {
+            return error;
+        } else if geom::LonLat::new(lat, lon).is_err() {
             return error.advise(
                 "Fix the row; or, if these are not degrees, name them x and y with --columns",
             );
@@ -233,6 +261,21 @@ impl<'a> Rows<'a> {
         self.exchanged.0 += 1;
         self.exchanged.1.get_or_insert_with(|| error.clone().at(line));
         error
+    }
+
+    #[inline]
+    fn node_id<'r>(&self, record: &'r Record) -> Result<Cow<'r, str>> {
+        if self.schema.id_parts.is_empty() {
+            return self.id(record, Field::Id).map(Cow::from);
+        }
+        let parts = self.schema.id_parts.iter().map(|part| match part {
+            IdPart::Text(text) => Ok(Cow::from(text)),
+            IdPart::Column(column) => match record.get(*column) {
+                "" => Err(ErrorKind::Row.because("a part of the id is empty")),
+                cell => Ok(canonical_id(cell)),
+            },
+        });
+        Ok(parts.collect::<Result<Vec<_>>>()?.join(":").into())
     }
 
     #[inline]

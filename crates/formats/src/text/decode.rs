@@ -1,13 +1,13 @@
-//! From bytes to UTF-8: gzip, byte-order marks and code pages.
+//! From bytes to UTF-8: compression, byte-order marks and code pages.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
 
+use super::unpack::{damaged, refuse_other_formats, unpacked};
 use crate::error::Result;
-use crate::{Error, ErrorKind, Source, limits};
+use crate::{Error, ErrorKind, Source};
 
 /// Large enough to make few system calls, and small enough to stay in the processor's cache.
 const CHUNK_BYTES: u64 = 1 << 16;
@@ -17,11 +17,10 @@ pub(crate) struct Decoder<'a> {
     bytes: Box<dyn Read + 'a>,
     /// Read, but not yet decoded.
     pending: Vec<u8>,
-    total: u64,
     /// `None` while the input passes for UTF-8.
     other: Option<encoding_rs::Decoder>,
     ascii_so_far: bool,
-    pub gzip: bool,
+    pub compression: Option<&'static str>,
     /// The encoding that some bytes were taken to be in, without the file saying so.
     pub guessed: Option<&'static Encoding>,
     /// Whether some bytes were not valid in the encoding.
@@ -29,24 +28,26 @@ pub(crate) struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub fn open(source: &'a Source, given: Option<crate::Encoding>) -> Result<Self> {
-        let (mut raw, mut magic) = (source.open()?, Vec::new());
-        raw.by_ref().take(2).read_to_end(&mut magic)?;
-        let gzip = magic == [0x1f, 0x8b];
-        let raw = Cursor::new(magic).chain(raw);
+    /// `raw` is the source itself, or a file in it.
+    pub fn open(
+        source: &'a Source,
+        raw: impl Read + 'a,
+        given: Option<crate::Encoding>,
+    ) -> Result<Self> {
+        let (bytes, compression) = unpacked(raw)?;
         let mut decoder = Self {
             source,
-            bytes: if gzip { Box::new(MultiGzDecoder::new(raw)) } else { Box::new(raw) },
+            bytes,
             pending: Vec::new(),
-            total: 0,
             other: None,
             ascii_so_far: true,
-            gzip,
+            compression,
             guessed: None,
             lossy: false,
         };
         decoder.read_chunk()?;
         let start = &decoder.pending;
+        refuse_other_formats(start)?;
         let marked = Encoding::for_bom(start);
         let stated = marked.map(|(encoding, _)| encoding).or(given.map(|given| given.0));
         let encoding = stated.or_else(|| unmarked_utf16(start));
@@ -118,22 +119,14 @@ impl<'a> Decoder<'a> {
     fn read_chunk(&mut self) -> Result<usize> {
         let read = self.bytes.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.pending);
         let read = read.map_err(|error| self.damaged(error))?;
-        self.total += read as u64;
-        limits::check(self.total, limits::FILE_BYTES, "bytes in a file")?;
-        if self.total > limits::FREE_EXPANSION_BYTES {
-            let growth = self.total / self.source.bytes_read().max(1);
-            limits::check(growth, limits::EXPANSION, "times its compressed size")
-                .map_err(|error| error.advise("If the file is genuine, unpack it first"))?;
-        }
+        self.source.count_unpacked(read)?;
         Ok(read)
     }
 
     fn damaged(&self, error: io::Error) -> Error {
-        if self.gzip && error.raw_os_error().is_none() {
-            let cause = format!("the gzip data is damaged or cut short ({error})");
-            ErrorKind::Malformed.because(cause).advise("Copy or download the file again")
-        } else {
-            error.into()
+        match self.compression {
+            Some(compression) if error.raw_os_error().is_none() => damaged(compression, error),
+            _ => error.into(),
         }
     }
 }
@@ -166,22 +159,10 @@ fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn refuse_binary(start: &[u8]) -> Result<()> {
-    const KNOWN: [(&[u8], &str, &str); 7] = [
-        (b"PK\x03\x04", "a zip archive or a workbook", "Unpack it, or save the sheet as CSV"),
-        (b"\xd0\xcf\x11\xe0", "an Excel workbook", "Save the sheet as CSV"),
-        (b"PAR1\x15", "a Parquet file", "Export it as CSV"),
-        (b"BZh91AY", "a bzip2 archive", "Unpack it first"),
-        (b"\xfd7zXZ", "an xz archive", "Unpack it first"),
-        (b"\x28\xb5\x2f\xfd", "a Zstandard archive", "Unpack it first"),
-        (b"\x1f\x8b", "compressed twice", "Unpack it first"),
-    ];
     let controls = start.iter().filter(|byte| matches!(byte, 0..=8 | 14..=25)).count();
-    let (what, remedy) = match KNOWN.iter().find(|known| start.starts_with(known.0)) {
-        Some(&(_, what, remedy)) => (what, remedy),
-        None if 50 * controls > start.len() + 50 => {
-            ("not text", "Save it as CSV, or name its --encoding")
-        }
-        None => return Ok(()),
-    };
-    Err(ErrorKind::Format.because(format!("the file is {what}")).advise(remedy))
+    if 50 * controls <= start.len() + 50 {
+        return Ok(());
+    }
+    let remedy = "Save it as CSV, or name its --encoding";
+    Err(ErrorKind::Format.because("the file is not text").advise(remedy))
 }

@@ -1,12 +1,14 @@
 //! The one place where input is read. Every reader sees UTF-8 with `\n` line ends.
 
 mod decode;
+mod unpack;
 mod words;
 mod xml;
 
 use std::io::{self, BufRead, Read};
 
 use self::decode::Decoder;
+pub(crate) use self::unpack::{damaged, with_mark};
 pub(crate) use self::words::{Words, amount, count, cut_short, node_index};
 pub(crate) use self::xml::{Element, Xml, root_name};
 use crate::error::Result;
@@ -40,7 +42,16 @@ pub(crate) struct Head<'a> {
 
 impl<'a> Text<'a> {
     pub fn open(source: &'a Source, encoding: Option<Encoding>) -> Result<Self> {
-        let decoder = Some(Decoder::open(source, encoding)?);
+        Self::decode(source, source.open()?, encoding)
+    }
+
+    /// `raw` is the source itself, or a file in it.
+    pub fn decode(
+        source: &'a Source,
+        raw: impl Read + 'a,
+        encoding: Option<Encoding>,
+    ) -> Result<Self> {
+        let decoder = Some(Decoder::open(source, raw, encoding)?);
         let mut text = Self { decoder, ended: false, ..Self::of("") };
         while text.buffer.len() < HEAD_BYTES && text.fill()? {}
         Ok(text)
@@ -56,6 +67,12 @@ impl<'a> Text<'a> {
             ended: true,
             token_bytes: 0,
         }
+    }
+
+    /// As much of `text` as detection sees of a file.
+    pub fn start_of(text: &str) -> &str {
+        let mut ends = memchr::memchr_iter(b'\n', text.as_bytes()).skip(HEAD_LINES);
+        &text[..ends.find(|&end| end >= HEAD_BYTES).unwrap_or(text.len())]
     }
 
     /// The start of the file, which may end in the middle of a line.
@@ -131,7 +148,11 @@ impl<'a> Text<'a> {
     /// Tells `log` how the bytes were decoded.
     pub fn describe(&self, log: &mut Log) {
         let Some(decoder) = &self.decoder else { return };
-        (log.file().gzip, log.file().encoding) = (decoder.gzip, decoder.encoding());
+        log.file().encoding = decoder.encoding();
+        match decoder.compression {
+            Some("gzip") => log.file().gzip = true,
+            other => other.iter().for_each(|name| log.detail("compression", name)),
+        }
         let assumption = match decoder.guessed {
             _ if decoder.lossy => format!("some bytes are not valid {}", decoder.encoding()),
             Some(guess) => format!("the text is not UTF-8 and was read as {}", guess.name()),

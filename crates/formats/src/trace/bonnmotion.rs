@@ -24,20 +24,28 @@ pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()>
     let Reading { collected, options, log, .. } = reading;
     let tracks = collected.tracks(space, options)?;
     tracks.times.expect_numbers()?;
+    let mut last_fixes = Vec::new();
     while let Some((line, content)) = text.next_line()? {
         if is_data(trimmed(content)) {
             let id = format!("{prefix}{}", log.file().rows);
             let outcome = waypoints(trimmed(content), 1 + space.axes()).and_then(|numbers| {
-                let node = tracks.node(&id)?;
+                let (node, mut last) = (tracks.node(&id)?, None);
                 tracks.mark_waypoints(node);
                 for fix in numbers.chunks(1 + space.axes()) {
                     let position = [fix[1], fix[2], fix.get(3).copied().unwrap_or(0.0)];
                     tracks.push(node, fix[0].into(), position, log.place(line));
+                    last = Some((fix[0], node, position, log.place(line)));
                 }
+                last_fixes.extend(last);
                 Ok(())
             });
             log.row(line, outcome)?;
         }
+    }
+    // No waypoint is written for a rest that lasts to the end.
+    let end = last_fixes.iter().map(|fix| fix.0).fold(f64::MIN, f64::max);
+    for (_, node, position, place) in last_fixes.into_iter().filter(|fix| fix.0 < end) {
+        tracks.push(node, end.into(), position, place);
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::Space;
-use crate::cell::plain_number;
+use crate::cell::{keyword, plain_number};
 use crate::collect::on_earth;
 use crate::columns::Field;
 use crate::error::Result;
@@ -21,8 +21,14 @@ struct FcdReader {
 
 pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()> {
     // Only the settings, which SUMO copies into a comment, tell degrees from metres.
-    let geographic = text.start().contains(r#"<fcd-output.geo value="true""#)
-        || reading.options.columns.names(Field::Lon);
+    let setting = text.start().split_once("<fcd-output.geo value=");
+    let setting = setting.and_then(|(_, rest)| rest.split(['"', '\'']).nth(1)).map(keyword);
+    let chosen = &reading.options.columns;
+    let geographic = matches!(setting.as_deref(), Some("true" | "t" | "1" | "yes" | "on" | "x"))
+        || chosen.names(Field::Lon);
+    let axes = if geographic { ["lon", "lat", "z"] } else { ["x", "y", "z"] };
+    let axes = axes.into_iter().zip(["x", "y", "z"]).take(2 + usize::from(chosen.names(Field::Z)));
+    reading.log.file().columns = axes.map(|(axis, name)| (axis, name.into())).collect();
     let mut export =
         FcdReader { space: geographic.then_some(Space::LonLat), kinds: FxHashMap::default() };
     let mut xml = Xml::enter(text, "fcd-export")?;
@@ -62,10 +68,11 @@ impl FcdReader {
             None => Space::Volume,
         };
         self.space = Some(space);
+        let high = space == Space::Volume || reading.options.columns.names(Field::Z);
+        let z = if high && entry.attribute("z")?.is_some() { number("z")? } else { 0.0 };
         let position = match space {
-            Space::LonLat => on_earth([x, y], entry.line, &mut reading.log)?,
-            Space::Volume if entry.attribute("z")?.is_some() => Some([x, y, number("z")?]),
-            _ => Some([x, y, 0.0]),
+            Space::LonLat => on_earth([x, y, z], entry.line, &mut reading.log)?,
+            _ => Some([x, y, z]),
         };
         if *self.kinds.entry(id.clone()).or_insert(kind) != kind {
             id = format!("{}:{id}", KINDS[kind]);

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::cell::NumberStyle;
 use crate::collect::{TrackSet, on_earth};
+use crate::columns::Field;
 use crate::error::Result;
 use crate::log::Log;
 use crate::reading::{Goal, Reading};
@@ -13,7 +14,7 @@ use crate::{Coordinates, ErrorKind, Node, Space, TimeFormat, WarningKind};
 #[derive(Debug)]
 struct GpxPoint {
     line: u64,
-    lon_lat: Result<[f64; 2]>,
+    position: Result<Coordinates>,
     name: String,
     time: String,
 }
@@ -26,12 +27,14 @@ struct Path {
 
 pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()> {
     let (mut waypoints, mut tracks, mut routes) = (Vec::new(), Vec::new(), Vec::new());
+    let high = reading.options.columns.names(Field::Z);
+    reading.log.file().columns.extend(high.then(|| ("z", "ele".into())));
     let mut xml = Xml::enter(text, "gpx")?;
     while let Some(element) = xml.child()? {
         match element.name() {
-            "wpt" => waypoints.push(GpxPoint::read(&element, &mut xml)?),
-            "trk" => tracks.push(Path::read(&mut xml)?),
-            "rte" => routes.push(Path::read(&mut xml)?),
+            "wpt" => waypoints.push(GpxPoint::read(&element, &mut xml, high)?),
+            "trk" => tracks.push(Path::read(&mut xml, high)?),
+            "rte" => routes.push(Path::read(&mut xml, high)?),
             _ => xml.skip()?,
         }
     }
@@ -55,13 +58,13 @@ pub(crate) fn read(text: &mut Text<'_>, reading: &mut Reading<'_>) -> Result<()>
 }
 
 impl Path {
-    fn read(xml: &mut Xml<'_, '_>) -> Result<Self> {
+    fn read(xml: &mut Xml<'_, '_>, high: bool) -> Result<Self> {
         let mut path = Self::default();
         while let Some(element) = xml.child()? {
             match element.name() {
                 "name" => path.name = xml.text()?,
-                "trkseg" => path.gpx_points.append(&mut Self::read(xml)?.gpx_points),
-                "trkpt" | "rtept" => path.gpx_points.push(GpxPoint::read(&element, xml)?),
+                "trkseg" => path.gpx_points.append(&mut Self::read(xml, high)?.gpx_points),
+                "trkpt" | "rtept" => path.gpx_points.push(GpxPoint::read(&element, xml, high)?),
                 _ => xml.skip()?,
             }
         }
@@ -70,16 +73,21 @@ impl Path {
 }
 
 impl GpxPoint {
-    fn read(element: &Element, xml: &mut Xml<'_, '_>) -> Result<Self> {
+    /// `high` is whether the elevation counts.
+    fn read(element: &Element, xml: &mut Xml<'_, '_>, high: bool) -> Result<Self> {
         let degrees = |name| {
             NumberStyle::SMALL.parse(&element.required(name)?).map_err(|error| error.about(name))
         };
-        let lon_lat = degrees("lon").and_then(|lon| Ok([lon, degrees("lat")?]));
+        let position = degrees("lon").and_then(|lon| Ok([lon, degrees("lat")?, 0.0]));
         let mut point =
-            Self { line: element.line, lon_lat, name: String::new(), time: String::new() };
+            Self { line: element.line, position, name: String::new(), time: String::new() };
         while let Some(child) = xml.child()? {
             match child.name() {
                 "name" => point.name = xml.text()?,
+                "ele" if high => {
+                    let z = NumberStyle::PLAIN.parse(&xml.text()?).map_err(|it| it.about("ele"));
+                    point.position = point.position.and_then(|[lon, lat, _]| Ok([lon, lat, z?]));
+                }
                 "time" => point.time = xml.text()?,
                 _ => xml.skip()?,
             }
@@ -88,7 +96,7 @@ impl GpxPoint {
     }
 
     fn position(&self, log: &mut Log) -> Result<Option<Coordinates>> {
-        on_earth(self.lon_lat.clone()?, self.line, log)
+        on_earth(self.position.clone()?, self.line, log)
     }
 
     fn add_to(

@@ -11,6 +11,7 @@ pub(super) enum Command {
     SetDestination {
         x: f64,
         y: f64,
+        z: Option<f64>,
         speed: f64,
     },
     /// Jump along one axis, and stop.
@@ -43,7 +44,9 @@ impl Motion {
         for (given, command) in commands {
             let time = given.max(landing);
             match command {
-                Command::SetDestination { x, y, speed } => motion.head_for(time, [x, y], speed),
+                Command::SetDestination { x, y, z, speed } => {
+                    motion.head_for(time, [x, y], z, speed)
+                }
                 Command::Set { axis, value } => {
                     let here = motion.stop_at(time);
                     if given > landing && here[axis] != value {
@@ -89,11 +92,12 @@ impl Motion {
         self.switches.len().is_multiple_of(2)
     }
 
-    fn head_for(&mut self, time: f64, [x, y]: [f64; 2], speed: f64) {
+    fn head_for(&mut self, time: f64, [x, y]: [f64; 2], z: Option<f64>, speed: f64) {
         let here = self.stop_at(time);
-        let duration = (x - here[0]).hypot(y - here[1]) / speed;
+        let z = z.unwrap_or(here[2]);
+        let duration = (x - here[0]).hypot(y - here[1]).hypot(z - here[2]) / speed;
         if duration > 0.0 && geom::in_range(time + duration) {
-            self.fixes.push(((time + duration).max(time.next_up()), [x, y, here[2]]));
+            self.fixes.push(((time + duration).max(time.next_up()), [x, y, z]));
         }
     }
 

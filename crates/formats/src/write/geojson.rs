@@ -64,7 +64,7 @@ impl<W: Write> GeoJsonWriter<W> {
         self.feature(Some(Geometry::Point(rounded(place.into()))), properties)
     }
 
-    /// Adds a line, cut where it crosses the antimeridian. A line of one place is a point.
+    /// Adds a line, cut where it crosses the antimeridian. A line of no length is a point.
     ///
     /// # Errors
     /// If writing fails, or `properties` cannot be written as JSON.
@@ -74,9 +74,10 @@ impl<W: Write> GeoJsonWriter<W> {
         properties: &impl Serialize,
     ) -> io::Result<()> {
         let mut parts = cut_at_antimeridian(places);
+        let first = parts.first().map(|part| part[0]);
+        parts.retain(|part| part.iter().any(|&position| position != part[0]));
         let geometry = match parts.as_slice() {
-            [] => None,
-            [only] if only.len() == 1 => Some(Geometry::Point(only[0])),
+            [] => first.map(Geometry::Point),
             [_] => parts.pop().map(Geometry::LineString),
             _ => Some(Geometry::MultiLineString(parts)),
         };

@@ -97,7 +97,8 @@ fn is_formula(text: &str) -> bool {
     starts_one && !text.parse().is_ok_and(f64::is_finite)
 }
 
-/// Writes `roles.csv` from `(time, id, role)` rows, in the order given.
+/// Writes `roles.csv` from `(time, id, role)` rows, in the order given. All dates get the same
+/// number of decimals.
 ///
 /// # Errors
 /// If writing fails.
@@ -107,8 +108,10 @@ pub fn write_roles<'a>(
     rows: impl IntoIterator<Item = (f64, &'a str, &'a str)>,
 ) -> io::Result<()> {
     let mut table = TableWriter::new(out, &["time", "id", "role"])?;
+    let rows = Vec::from_iter(rows);
+    let show = clock.show_alike(rows.iter().map(|row| row.0).collect::<Vec<_>>());
     for (time, id, role) in rows {
-        table.row(&[Cell::Time(clock, time), Cell::Text(id), Cell::Text(role)])?;
+        table.row(&[Cell::Text(&show(time)), Cell::Text(id), Cell::Text(role)])?;
     }
     table.finish()
 }

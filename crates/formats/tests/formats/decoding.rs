@@ -82,7 +82,8 @@ fn what_is_not_text_is_named() {
         0,
         "cut short",
     );
-    assert_refused(track(*b"PK\x03\x04sheet", ""), ErrorKind::Format, 0, "save the sheet as CSV");
+    assert_refused(track(*b"PK\x03\x04sheet", ""), ErrorKind::Malformed, 0, "zip data is damaged");
+    assert_refused(track(*b"PAR1\x15\x04", ""), ErrorKind::Format, 0, "a Parquet file");
     assert_refused(track([0; 100], ""), ErrorKind::Format, 0, "not text");
     assert_refused(track(" \n", ""), ErrorKind::Empty, 1, "the file is empty");
     assert_refused(track("<html></html>", ""), ErrorKind::Format, 0, "root \"html\"");

@@ -4,12 +4,13 @@ use formats::{Format, Options};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use crate::containers::{workbook, zip, zstd};
 use crate::{gzip, invariants, options};
 
 const FRAGMENTS: &str = "\n~\r~,~;~\t~ ~\"~#~.~-~:~/~0~1~9~-0~1e100~1e-320~1e309~NaN~NA~é~\u{feff}~\u{a0}~\
     18446744073709551615~99999~1,234~[~]~{~}~<~>~</~&#0;~$~\\~T~Z~x~id~cost~date~null~\0";
 
-const FLAGS: [&str; 10] = [
+const FLAGS: [&str; 12] = [
     "",
     "",
     "skip",
@@ -20,6 +21,8 @@ const FLAGS: [&str; 10] = [
     "time-format epoch-ms | decimal comma",
     "time-format %d/%m/%Y %H:%M:%S",
     "encoding utf-16le",
+    "max-speed 1 | linger 2",
+    "from 1 | until 15 | max-gap 5",
 ];
 
 fn samples() -> Vec<Vec<u8>> {
@@ -63,9 +66,16 @@ fn damaged_files_give_an_error_or_a_sound_result() {
         for _ in 0..random.random_range(1..4) {
             mutate(&mut bytes, &samples[random.random_range(0..samples.len())], &mut random);
         }
-        if round % 97 == 0 {
-            bytes = gzip(&bytes);
-            mutate(&mut bytes, &samples[0], &mut random);
+        if round % 23 == 0 {
+            bytes = match random.random_range(0..4) {
+                0 => gzip(&bytes),
+                1 => zstd(&bytes),
+                2 => zip(&[("inner", &bytes)]),
+                _ => workbook(&[("sheet", &String::from_utf8_lossy(&bytes))]),
+            };
+            if random.random_bool(0.7) {
+                mutate(&mut bytes, &samples[0], &mut random);
+            }
         }
         let mut options: Options = options(FLAGS[random.random_range(0..FLAGS.len())]);
         if random.random_bool(0.1) {

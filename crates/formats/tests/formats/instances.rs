@@ -181,3 +181,9 @@ fn an_empty_or_nan_cell_in_a_cost_matrix() {
         "totals",
     );
 }
+
+#[test]
+fn exact_2d_is_not_rounded() {
+    let file = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXACT_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 1.25\n";
+    assert_eq!(crate::points(file, "").unwrap().0.distance(0, 1), 1.25);
+}

@@ -18,7 +18,8 @@ pub fn check(bytes: &[u8], options: &Options) -> bool {
         match outcome {
             Ok(content) => check_content(content),
             Err(error) => {
-                assert_eq!(error.file(), Some("fuzzed"));
+                let named = error.file().is_some_and(|file| file.starts_with("fuzzed"));
+                assert!(named, "{error:?}");
                 assert!(!error.to_string().contains(char::is_control), "{error:?}");
             }
         }

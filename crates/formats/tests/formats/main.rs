@@ -1,5 +1,9 @@
 //! Tests through the public interface. Files in `samples` are also the fuzzer's seeds.
 
+mod cleaning;
+mod columns;
+mod containers;
+mod coordinates;
 mod data;
 mod decoding;
 mod dig;
@@ -9,6 +13,7 @@ mod invariants;
 mod limits;
 mod networks;
 mod points;
+mod sides;
 mod tables;
 mod times;
 mod traces;
@@ -34,6 +39,13 @@ fn options(flags: &str) -> Options {
             ("decimal", value) => options.decimal = Some(value.parse().unwrap()),
             ("encoding", value) => options.encoding = Some(value.parse().unwrap()),
             ("max-gap", value) => options.max_gap = Some(value.parse().unwrap()),
+            ("max-speed", value) => options.max_speed = Some(value.parse().unwrap()),
+            ("linger", value) => options.linger = Some(value.parse().unwrap()),
+            ("from", value) => options.from = Some(value.into()),
+            ("until", value) => options.until = Some(value.into()),
+            ("sheet", value) => options.sheet = Some(value.into()),
+            ("customers", text) => options.customers = Some(Source::memory("customers.csv", text)),
+            ("sites", text) => options.sites = Some(Source::memory("sites.csv", text)),
             ("skip", _) => options.skip_bad_rows = true,
             other => panic!("unknown flag {other:?}"),
         }
@@ -55,6 +67,13 @@ fn track(content: impl Into<Vec<u8>>, flags: &str) -> Outcome<Tracks> {
 
 fn place(content: impl Into<Vec<u8>>, flags: &str) -> Outcome<Snapshot> {
     formats::read_snapshot(&file(content), &options(flags))
+}
+
+fn points(content: impl Into<Vec<u8>>, flags: &str) -> Outcome<formats::Points> {
+    place(content, flags).map(|(snapshot, description)| match snapshot {
+        Snapshot::Points(points) => (points, description),
+        other => panic!("{other:?}"),
+    })
 }
 
 fn fixes(tracks: &Tracks, id: &str) -> Vec<(f64, Coordinates)> {

@@ -1,13 +1,6 @@
-use formats::{ErrorKind, Opening, Points, Snapshot, Space, WarningKind};
+use formats::{ErrorKind, Opening, Space, WarningKind};
 
-use crate::{Outcome, assert_refused, fixes, ids, place, sample, tallies, track, warns};
-
-fn points(text: impl Into<Vec<u8>>, flags: &str) -> Outcome<Points> {
-    match place(text, flags)? {
-        (Snapshot::Points(points), description) => Ok((points, description)),
-        other => panic!("{other:?}"),
-    }
-}
+use crate::{assert_refused, fixes, ids, points, sample, tallies, track, warns};
 
 #[test]
 fn sites_may_be_barred_or_forced() {
@@ -60,7 +53,10 @@ fn geojson_properties_are_columns() {
         (wells.positions[0], wells.nodes[0].cost, wells.nodes[2].demand),
         ([4.35, 50.85, 0.0], Some(40.0), 2.5)
     );
-    assert_eq!(tallies(&description), [(WarningKind::NoPosition, 1, 3)]);
+    assert_eq!(
+        tallies(&description),
+        [(WarningKind::NoDemand, 1, 2), (WarningKind::NoPosition, 1, 3)]
+    );
     let renamed = sample("wells.geojson").replace("cost", "rent");
     assert_eq!(points(renamed, "columns cost=rent").unwrap().0, wells);
     let crs = r#"{"crs": {"properties": {"name": "urn:ogc:def:crs:EPSG::27700"}}, "#;
@@ -91,9 +87,9 @@ fn geojson_points_with_times_are_tracks() {
 #[test]
 fn geojson_faults_name_their_line() {
     let json = sample("wells.geojson");
-    let polygon = json.replace("MultiPoint", "Polygon");
-    assert_refused(points(&*polygon, ""), ErrorKind::Row, 4, "\"Polygon\", not a point");
-    assert_eq!(points(polygon, "skip").unwrap().0.nodes.len(), 1);
+    let line = json.replace("MultiPoint", "LineString");
+    assert_refused(points(&*line, ""), ErrorKind::Row, 4, "\"LineString\", not a point");
+    assert_eq!(points(line, "skip").unwrap().0.nodes.len(), 1);
     assert_refused(points(json.replace("50.85", "NaN"), ""), ErrorKind::Malformed, 2, "JSON");
     assert_refused(points(json.replace("50.85", "500"), ""), ErrorKind::Row, 2, "latitude 500");
     assert_refused(

@@ -168,3 +168,11 @@ proptest! {
         prop_assert_eq!(Clock::Numbers.show(number).to_string().parse(), Ok(number));
     }
 }
+
+#[test]
+fn sumo_counts_days_and_danish_ais_has_the_day_first() {
+    let sumo = track("id,time,x,y\na,24:00:00,1,2\na,1:00:00:01.5,1,2\n", "").unwrap().0;
+    assert_eq!((sumo.start, sumo.end), (86_400.0, 86_401.5));
+    let ais = "# Timestamp,Type of mobile,MMSI,Latitude,Longitude\n02/01/1970 00:00:00,A,7,55,11\n";
+    assert_eq!(track(ais, "").unwrap().0.start, 86_400.0);
+}

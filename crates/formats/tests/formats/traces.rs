@@ -51,7 +51,11 @@ fn a_timed_set_is_a_jump() {
 #[test]
 fn ns2_nodes_stay_to_the_end_unless_switched_off() {
     let (tracks, description) = track(sample("robots.ns_movements"), "max-gap 1").unwrap();
-    assert_eq!((tracks.space, tracks.sampled, description.warnings), (Space::Plane, false, vec![]));
+    assert_eq!(
+        (tracks.space, tracks.sampled, description.warnings.len()),
+        (Space::Plane, false, 1)
+    );
+    assert!(crate::warns(&description, "--max-gap has no effect"));
     assert_eq!(spans(&tracks, 0), [(0.0, 12.0)]);
     assert_eq!(spans(&tracks, 1), [(0.0, 3.0), (8.0, 12.0)]);
     assert_eq!(fixes(&tracks, "1")[2], (8.0, [9.0, 5.0, 0.0]));
@@ -165,4 +169,31 @@ proptest! {
             here += (goal - here).cap_magnitude(speed);
         }
     }
+}
+
+#[test]
+fn a_bonnmotion_node_rests_to_the_end_and_a_still_scene_is_a_snapshot() {
+    let scene = |text: &str| [formats::Source::memory("a.movements", text)];
+    let none = crate::options("");
+    let moving = scene("0 1 2 50 3 4\n0 5 6\n");
+    assert_eq!(spans(&formats::read_tracks(&moving, &none).unwrap().0, 1), [(0.0, 50.0)]);
+    assert_refused(formats::read_snapshot(&moving, &none), ErrorKind::Format, 0, "geoassign track");
+    assert!(formats::read_snapshot(&scene("0 1 2\n0 5 6\n"), &none).is_ok());
+}
+
+#[test]
+fn setdest_may_climb() {
+    let script = "$node_(0) set X_ 0\n$node_(0) set Y_ 0\n$ns_ at 0 \"$node_(0) setdest 3 0 4 1\"";
+    assert_eq!(fixes(&track(script, "").unwrap().0, "0")[1], (5.0, [3.0, 0.0, 4.0]));
+}
+
+#[test]
+fn sumo_keeps_lifetimes_in_an_activity_file() {
+    let moves = "$node_(0) set X_ 1\n$node_(0) set Y_ 2\n$ns_ at 7 \"$node_(0) setdest 1 2 9\"";
+    let lives = "$ns_ at 7 \"$g(0) start\"; # SUMO-ID: car\n$ns_ at 9 \"$g(0) stop\"";
+    let sources = [("a", lives), ("m", moves)].map(|it| formats::Source::memory(it.0, it.1));
+    let tracks = formats::read_tracks(&sources, &crate::options("")).unwrap().0;
+    assert_eq!((&*tracks.nodes[0].id, spans(&tracks, 0)), ("0", vec![(7.0, 9.0)]));
+    assert!(crate::warns(&track(moves, "").unwrap().1, "activity file"));
+    assert_refused(track(lives, ""), ErrorKind::Format, 1, "mobility file");
 }

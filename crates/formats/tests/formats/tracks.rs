@@ -11,7 +11,10 @@ fn of_two_fixes_with_one_timestamp_the_last_wins() {
     let (tracks, description) =
         track("id,time,x,y\na,5,1,1\na,0,0,0\na,5,2,2\na,-0,3,3\n", "").unwrap();
     assert_eq!(fixes(&tracks, "a"), [(0.0, [3.0, 3.0, 0.0]), (5.0, [2.0, 2.0, 0.0])]);
-    assert_eq!(tallies(&description), [(WarningKind::Repeated, 2, 4)]);
+    assert_eq!(
+        tallies(&description),
+        [(WarningKind::Repeated, 2, 4), (WarningKind::SharedId, 2, 4)]
+    );
 }
 
 #[test]
@@ -56,7 +59,7 @@ fn spellings_of_one_id_name_one_node() {
         track(rows.fold("id,time,x,y\n".to_string(), |all, row| all + &row), "").unwrap().0;
     let found: Vec<_> =
         tracks.nodes.iter().map(|node| (node.id.as_str(), node.fixes().len())).collect();
-    assert_eq!(found, [("7.0", 4), ("007", 1), ("7.10", 1), ("7.1", 1), ("é", 2)]);
+    assert_eq!(found, [("7.0", 3), ("7e0", 1), ("007", 1), ("7.10", 1), ("7.1", 1), ("é", 2)]);
 }
 
 #[test]
@@ -173,6 +176,6 @@ proptest! {
         found.sort_by_key(|fix| fix.0.0);
         prop_assert_eq!(found, Vec::from_iter(expected));
         let tally = repeats.first().map(|&line| (WarningKind::Repeated, repeats.len() as u64, line));
-        prop_assert_eq!(tallies(&description), Vec::from_iter(tally));
+        prop_assert_eq!(tallies(&description).first().copied(), tally);
     }
 }

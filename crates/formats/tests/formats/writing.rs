@@ -54,7 +54,7 @@ fn the_files_have_their_stated_layout() {
     .unwrap();
     formats::write_roles(&mut file, Clock::Numbers, [(0.1 + 0.2, "a", "client")]).unwrap();
     formats::write_facilities(&mut file, [("a", "a", -0.0), ("b", "a", 2.5)]).unwrap();
-    let expected = "time,id,role\n1969-12-31T23:59:59.75Z,a,facility\n1970-01-01T00:01:00Z,a,absent\n\
+    let expected = "time,id,role\n1969-12-31T23:59:59.75Z,a,facility\n1970-01-01T00:01:00.00Z,a,absent\n\
                     time,id,role\n0.30000000000000004,a,client\n\
                     id,facility,distance\na,a,0\nb,a,2.5\n";
     assert_eq!(String::from_utf8(file).unwrap(), expected);
@@ -115,4 +115,13 @@ fn a_commit_clears_stale_files_and_dead_drafts_only() {
         listing(folder.path()),
         [("notes.txt".into(), "old".into()), ("roles.csv".into(), "new".into())]
     );
+}
+
+#[test]
+fn a_line_of_no_length_is_a_point() {
+    let mut file = Vec::new();
+    let mut map = GeoJsonWriter::new(&mut file).unwrap();
+    map.line([formats::LonLat::new(4.0, 50.0).unwrap(); 3], &()).unwrap();
+    map.finish().unwrap();
+    assert!(String::from_utf8(file).unwrap().contains(r#""Point","coordinates":[4.0,50.0]"#));
 }
