@@ -35,6 +35,21 @@ pub struct Reading {
     /// A node is absent between fixes further apart than this
     #[arg(long, value_name = "T", value_parser = not_negative)]
     max_gap: Option<f64>,
+    /// Skip fixes that only a higher speed could reach
+    #[arg(long, value_name = "V", value_parser = not_negative)]
+    max_speed: Option<f64>,
+    /// Use the recording only from this time on
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    from: Option<String>,
+    /// Use the recording only up to this time
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    until: Option<String>,
+    /// A node is also present, at rest, for this long before its first fix and after its last
+    #[arg(long, value_name = "T", value_parser = not_negative)]
+    linger: Option<f64>,
+    /// The sheet to read from a workbook
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 type Reader<T> = fn(&[Source], &Options) -> Result<(T, Description), formats::Error>;
@@ -45,6 +60,9 @@ impl Reading {
         let mut options = Options::default();
         options.columns = self.columns.clone().unwrap_or_default();
         options.time_format = self.time_format.clone();
+        (options.from, options.until) = (self.from.clone(), self.until.clone());
+        (options.max_speed, options.linger) = (self.max_speed, self.linger);
+        options.sheet = self.sheet.clone();
         (options.format, options.decimal) = (self.format, self.decimal);
         (options.encoding, options.max_gap) = (self.encoding, self.max_gap);
         options.skip_bad_rows = self.skip_bad_rows;

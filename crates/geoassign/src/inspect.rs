@@ -43,11 +43,9 @@ fn describe_file(file: &FileDescription) -> Summary {
     summary.headline = file.name.clone();
     summary.detail("Format", file.format, if file.gzip { "gzip" } else { "" });
     summary.detail("Encoding", file.encoding, "");
-    if !file.columns.is_empty() {
-        let columns: Vec<_> =
-            file.columns.iter().map(|(role, name)| format!("{role}={name}")).collect();
-        summary.detail("Columns", columns.join(", "), "");
-    }
+    let columns = file.columns.iter().map(|(role, name)| format!("{role}={name}"));
+    summary.names("Columns", &columns.collect::<Vec<_>>());
+    summary.names("Unused", &file.unused);
     for (label, value) in &file.details {
         let mut letters = label.chars();
         let label: String =
@@ -104,16 +102,33 @@ pub fn sites_and_clients(snapshot: &Snapshot) -> (&[Node], &[Node]) {
     }
 }
 
+/// Whether some nodes are mere sites or junctions.
+pub fn has_sides(snapshot: &Snapshot) -> bool {
+    sites_and_clients(snapshot).0.iter().any(|node| !node.client)
+}
+
 pub fn describe_snapshot(snapshot: &Snapshot, summary: &mut Summary) {
     let (sites, clients) = sites_and_clients(snapshot);
-    let under = |rule| sites.iter().filter(|site| site.opening == rule).count();
+    let apart = has_sides(snapshot);
+    // Among nodes of both sides, the customers are barred as a matter of course.
+    let listed =
+        sites.iter().filter(|site| !apart || !site.client || site.opening != Opening::Barred);
+    let in_network = apart && matches!(snapshot, Snapshot::Network(_) | Snapshot::Distances { .. });
+    let listed = listed.filter(|site| !in_network || site.opening != Opening::Barred);
+    let under = |rule| listed.clone().filter(|site| site.opening == rule).count();
     let rules = [(under(Opening::Forced), "forced open"), (under(Opening::Barred), "barred")];
     let rules = rules.iter().filter(|rule| rule.0 > 0);
     let rules: Vec<_> =
         rules.map(|&(count, rule)| format!("{} {rule}", text::whole(count))).collect();
-    let label = if matches!(snapshot, Snapshot::Costs { .. }) { "Sites" } else { "Nodes" };
-    summary.detail(label, text::whole(sites.len()), rules.join(", "));
-    summary.field("nodes", clients.len());
+    let (sites, clients) = (listed.count(), clients.iter().filter(|node| node.client).count());
+    summary.detail(if apart { "Sites" } else { "Nodes" }, text::whole(sites), rules.join(", "));
+    summary.field("nodes", clients);
+    if apart {
+        let costed = matches!(snapshot, Snapshot::Costs { .. });
+        let remark = if costed { "each with a cost from each site" } else { "" };
+        summary.detail("Customers", text::whole(clients), remark);
+        summary.field("sites", sites);
+    }
     match snapshot {
         Snapshot::Points(points) if points.rounding.is_some() => {
             summary.detail("Coordinates", points.space, "distances rounded by TSPLIB's rule");
@@ -131,15 +146,11 @@ pub fn describe_snapshot(snapshot: &Snapshot, summary: &mut Summary) {
                 text::counted(network.links.len(), links),
             );
             summary.field("links", network.links.len());
+            if let Some((space, _)) = network.layout {
+                summary.field("space", json!(space));
+            }
         }
-        Snapshot::Costs { .. } => {
-            summary.detail(
-                "Customers",
-                text::whole(clients.len()),
-                "each with a cost from each site",
-            );
-            summary.field("sites", sites.len());
-        }
+        Snapshot::Costs { .. } => {}
     }
 }
 

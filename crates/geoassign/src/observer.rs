@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Mutex;
 
+use crate::choice::Choice;
 use crate::error::{Error, ErrorKind, Result};
 
 /// Hears how a job is going, and can stop it. Calls may come from any thread.
@@ -115,13 +116,20 @@ pub(crate) fn check_setting(
     }
 }
 
-/// Warns of each setting that is given although `method` ignores it.
-pub(crate) fn warn_of_unused<'a>(
-    settings: impl IntoIterator<Item = Option<&'a str>>,
-    method: &str,
+/// Warns of each setting that is given although all of `methods` ignore it. `unused` lists those
+/// that one method ignores.
+pub(crate) fn warn_of_unused<Method: Choice, const N: usize>(
+    methods: &[Method],
+    unused: impl Fn(Method) -> [Option<&'static str>; N],
     observer: &dyn Observer,
 ) {
-    for setting in settings.into_iter().flatten() {
-        observer.warn(&format!("{} has no effect on the method {method}", observer.spell(setting)));
+    let Some((&first, others)) = methods.split_first() else { return };
+    let names = methods.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ");
+    let plural = if others.is_empty() { "" } else { "s" };
+    for setting in unused(first).into_iter().flatten() {
+        if others.iter().all(|&other| unused(other).contains(&Some(setting))) {
+            let setting = observer.spell(setting);
+            observer.warn(&format!("{setting} has no effect on the method{plural} {names}"));
+        }
     }
 }

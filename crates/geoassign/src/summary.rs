@@ -1,5 +1,6 @@
 //! What a run found, said once for the terminal, summary.json and the report.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 use std::path::Path;
 
@@ -71,6 +72,30 @@ impl Summary {
             ..=1 => first.to_string(),
             files => format!("{first} and {}", text::counted(files - 1, "more file")),
         };
+        let (mut used, mut unused) = (Vec::new(), Vec::new());
+        for file in &description.files {
+            used.extend(file.columns.iter().map(|(role, name)| format!("{role}={name}")));
+            unused.extend(file.unused.iter().cloned());
+        }
+        for (label, field, mut names) in
+            [("Columns", "columns", used), ("Unused", "unused_columns", unused)]
+        {
+            let mut seen = BTreeSet::new();
+            names.retain(|name| seen.insert(name.clone()));
+            self.names(label, &names);
+            self.field(field, names);
+        }
+    }
+
+    /// Adds a line that lists the first of `names`, if there are any.
+    pub(crate) fn names(&mut self, label: &str, names: &[String]) {
+        /// About as many as fit a line.
+        const SHOWN: usize = 8;
+        let (shown, others) = names.split_at(names.len().min(SHOWN));
+        if !shown.is_empty() {
+            let more = format!("and {} more", text::whole(others.len()));
+            self.detail(label, shown.join(", "), if others.is_empty() { "" } else { &more });
+        }
     }
 
     /// Adds a result that people look for first.

@@ -96,7 +96,12 @@ impl Job {
 
     /// What a client is called.
     pub(super) fn noun(&self) -> &'static str {
-        if matches!(self.snapshot, Snapshot::Costs { .. }) { "customer" } else { "node" }
+        if inspect::has_sides(&self.snapshot) { "customer" } else { "node" }
+    }
+
+    /// How many nodes are to be served.
+    pub(super) fn served(&self) -> usize {
+        self.clients().iter().filter(|node| node.client).count()
     }
 
     /// A distance, for people to read.

@@ -98,6 +98,7 @@ pub fn compare(
         job.run(&Settings { method, time_limit, bounds, ..settings.clone() }, observer)
     };
     let methods = comparison::methods(methods, |method| job.objection(method), observer);
+    settings.warn_of_unused(&methods, observer);
     let runs = methods.into_iter().map(run).collect::<Result<Vec<_>, _>>()?;
     let mut bound = runs.iter().filter_map(|run| run.lower_bound).reduce(f64::max);
     if bound.is_none() && settings.bounds {
@@ -112,11 +113,7 @@ pub fn compare(
         entry
     });
     summary.field("lower_bound", bound);
-    comparison::tabulate(
-        entries.collect(),
-        &text::counted(job.clients().len(), job.noun()),
-        &mut summary,
-    );
+    comparison::tabulate(entries.collect(), &text::counted(job.served(), job.noun()), &mut summary);
     summary.set_warnings(observer.warnings());
     Ok(Comparison::new(runs, summary, move |runs| {
         let title = format!("Facilities by {}", runs[0].method);

@@ -2,7 +2,7 @@
 
 use fl_core::SwitchCost;
 
-use crate::choice::{Choice, choice};
+use crate::choice::choice;
 use crate::error::Error;
 use crate::observer::{Observer, check_setting, warn_of_unused};
 use crate::pricing::Pricing;
@@ -74,12 +74,18 @@ impl Settings {
     /// # Errors
     /// If a setting is outside its range.
     pub fn check(&self, observer: &dyn Observer) -> Result<(), Error> {
-        let unused = [
-            self.switch_cost.map(|_| "switch_cost").filter(|_| self.method != Method::LocalSteady),
-            self.simulation.given().filter(|_| !self.method.is_distributed()),
-        ];
-        warn_of_unused(unused, self.method.name(), observer);
+        self.warn_of_unused(&[self.method], observer);
         self.check_ranges(observer)
+    }
+
+    pub(super) fn warn_of_unused(&self, methods: &[Method], observer: &dyn Observer) {
+        let unused = |method: Method| {
+            [
+                self.switch_cost.map(|_| "switch_cost").filter(|_| method != Method::LocalSteady),
+                self.simulation.given().filter(|_| !method.is_distributed()),
+            ]
+        };
+        warn_of_unused(methods, unused, observer);
     }
 
     pub(super) fn check_ranges(&self, observer: &dyn Observer) -> Result<(), Error> {

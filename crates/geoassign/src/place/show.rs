@@ -13,7 +13,7 @@ use super::job::Job;
 use crate::outcome::{ASSIGNMENT, OutputFile};
 use crate::report::{Cell, Kind, Mark, Moment, Panels, Projection, Scene, Table};
 use crate::summary::Summary;
-use crate::text;
+use crate::{inspect, text};
 
 /// One client's row of assignment.csv.
 struct Row<'a> {
@@ -24,6 +24,8 @@ struct Row<'a> {
     /// The facility's number, unless the client is that facility.
     hub: Option<NodeId>,
     is_facility: bool,
+    /// False for a mere site or junction, which has no row in the file.
+    is_client: bool,
 }
 
 fn rows<'a>(job: &'a Job, solution: &'a Solution) -> impl ExactSizeIterator<Item = Row<'a>> {
@@ -36,20 +38,20 @@ fn rows<'a>(job: &'a Job, solution: &'a Solution) -> impl ExactSizeIterator<Item
             (Some(served), _) => (served.distance, served.facility.index() == index),
         };
         let facility = served.map_or("", |served| &job.sites()[served.facility.index()].id);
-        let hub = served.map(|served| served.facility).filter(|_| !is_facility);
-        Row { id: &client.id, facility, distance, hub, is_facility }
+        let hub = served.map(|served| served.facility).filter(|_| !is_facility && client.client);
+        Row { id: &client.id, facility, distance, hub, is_facility, is_client: client.client }
     })
 }
 
 pub fn describe(job: &Job, solution: &Solution, lower_bound: Option<f64>, summary: &mut Summary) {
     let (cost, facilities) = (solution.cost, solution.facilities.len());
-    let served = text::counted(job.clients().len(), job.noun());
+    let served = text::counted(job.served(), job.noun());
     summary.headline = format!("{served} served by {}", text::counted(facilities, "facility"));
     let parts =
         format!("opening {}, service {}", text::amount(cost.opening), text::amount(cost.service));
     summary.figure("Cost", text::amount(cost.total()), parts);
     summary.gap(cost.total(), "lower_bound", lower_bound);
-    let each = text::amount(text::rounded(job.clients().len() as f64 / facilities as f64, 3));
+    let each = text::amount(text::rounded(job.served() as f64 / facilities as f64, 3));
     summary.figure(
         "Facilities",
         text::whole(facilities),
@@ -63,7 +65,7 @@ pub fn describe(job: &Job, solution: &Solution, lower_bound: Option<f64>, summar
     summary.field("cost", cost.total());
     summary.field("service_cost", cost.service);
     summary.field("optimal", lower_bound.is_some_and(|bound| cost.total() <= bound));
-    if matches!(job.snapshot, Snapshot::Costs { .. }) {
+    if inspect::has_sides(&job.snapshot) {
         // Sites have no rows of their own, so one that serves nobody would go unnamed.
         let open = solution.facilities.iter().map(|site| job.sites()[site.index()].id.as_str());
         summary.field("open_sites", open.collect::<Vec<_>>());
@@ -75,7 +77,9 @@ pub fn files<'a>(job: &'a Job, solution: &'a Solution) -> Vec<OutputFile<'a>> {
     let mut files = vec![OutputFile::new(table, |out| {
         formats::write_facilities(
             out,
-            rows(job, solution).map(|it| (it.id, it.facility, it.distance)),
+            rows(job, solution)
+                .filter(|it| it.is_client)
+                .map(|it| (it.id, it.facility, it.distance)),
         )
     })];
     if let Some((Space::LonLat, positions)) = job.layout() {
@@ -84,7 +88,7 @@ pub fn files<'a>(job: &'a Job, solution: &'a Solution) -> Vec<OutputFile<'a>> {
     files
 }
 
-/// A point for each node, and a line from each client to its facility.
+/// A point for each client and facility, and a line from each client to its facility.
 fn write_map(
     out: &mut dyn Write,
     job: &Job,
@@ -94,8 +98,12 @@ fn write_map(
     let place =
         |node: usize| LonLat::new(positions[node][0], positions[node][1]).map_err(io::Error::other);
     let mut map = GeoJsonWriter::new(out)?;
-    for (node, Row { id, facility, distance, hub, is_facility }) in rows(job, solution).enumerate()
+    for (node, Row { id, facility, distance, hub, is_facility, is_client }) in
+        rows(job, solution).enumerate()
     {
+        if !is_client && !is_facility {
+            continue;
+        }
         let properties =
             |role| json!({"id": id, "role": role, "facility": facility, "distance": distance});
         map.point(place(node)?, &properties(if is_facility { "facility" } else { "client" }))?;
@@ -118,7 +126,11 @@ pub fn panels(title: &str, job: &Job, solution: &Solution) -> Panels {
             panels.tables.push(Table::new(
                 "Who serves whom",
                 &columns,
-                rows(job, solution).map(cells),
+                rows(job, solution)
+                    .filter(|it| it.is_client)
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .map(cells),
             ));
         }
     }

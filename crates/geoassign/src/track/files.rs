@@ -32,6 +32,9 @@ pub fn write_paths(
     let mut map = GeoJsonWriter::new(out)?;
     let mut rows = rows.to_vec();
     rows.sort_by_key(|row| row.node);
+    let show = outline
+        .clock
+        .show_alike(rows.iter().map(|row| row.time.min(outline.end)).collect::<Vec<_>>());
     for history in rows.chunk_by(|a, b| a.node == b.node) {
         let track = &paths[history[0].node.index()];
         let fixes: Vec<_> = track.visits::<3>().flatten().collect();
@@ -42,7 +45,7 @@ pub fn write_paths(
             let between = later.iter().map(|fix| fix.0).take_while(|&time| time < end);
             let times = [start].into_iter().chain(between).chain((start < end).then_some(end));
             let time = |time: f64| match outline.has_dates() {
-                true => json!(outline.clock.show(time).to_string()),
+                true => json!(show(time)),
                 false => json!(time),
             };
             map.line(

@@ -155,6 +155,7 @@ fn compare_in<const D: usize>(
     let recording = Recording::<D>::new(tracks, &settings.pricing, observer)?;
     let outline = &recording.outline;
     let methods = comparison::methods(methods, |it| recording.objection(it, settings), observer);
+    settings.warn_of_unused(&methods, observer);
     let mut scorer = Scorer::new(&recording);
     if settings.bounds {
         scorer.find_bounds(observer)?;

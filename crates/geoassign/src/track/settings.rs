@@ -2,7 +2,7 @@
 
 use fl_core::SwitchCost;
 
-use crate::choice::{Choice, choice};
+use crate::choice::choice;
 use crate::error::Error;
 use crate::observer::{Observer, check_setting, warn_of_unused};
 use crate::pricing::Pricing;
@@ -81,18 +81,23 @@ impl Settings {
     /// # Errors
     /// If a setting is outside its range.
     pub fn check(&self, observer: &dyn Observer) -> Result<(), Error> {
-        use Method::{Kinetic, Local, LocalSteady, Steady};
-        let method = self.method;
-        let unused = [
-            self.switch_cost
-                .map(|_| "switch_cost")
-                .filter(|_| !matches!(method, Steady | LocalSteady)),
-            self.look_ahead.map(|_| "look_ahead").filter(|_| method != Steady),
-            self.step.map(|_| "step").filter(|_| matches!(method, Steady | Kinetic)),
-            self.simulation.given().filter(|_| !matches!(method, Local | LocalSteady)),
-        ];
-        warn_of_unused(unused, method.name(), observer);
+        self.warn_of_unused(&[self.method], observer);
         self.check_ranges(observer)
+    }
+
+    pub(super) fn warn_of_unused(&self, methods: &[Method], observer: &dyn Observer) {
+        use Method::{Kinetic, Local, LocalSteady, Steady};
+        let unused = |method: Method| {
+            [
+                self.switch_cost
+                    .map(|_| "switch_cost")
+                    .filter(|_| !matches!(method, Steady | LocalSteady)),
+                self.look_ahead.map(|_| "look_ahead").filter(|_| method != Steady),
+                self.step.map(|_| "step").filter(|_| matches!(method, Steady | Kinetic)),
+                self.simulation.given().filter(|_| !matches!(method, Local | LocalSteady)),
+            ]
+        };
+        warn_of_unused(methods, unused, observer);
     }
 
     pub(super) fn check_ranges(&self, observer: &dyn Observer) -> Result<(), Error> {

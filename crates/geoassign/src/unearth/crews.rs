@@ -56,6 +56,7 @@ impl Outcome for Crews {
 pub fn unearth(dig: Dig, settings: &Settings, observer: &dyn Observer) -> Result<Crews, Error> {
     let observer = &Recorder::new(observer);
     let range = settings.checked_range(observer)?;
+    settings.warn_of_unused(&[settings.method], observer);
     let (mut summary, run) = (describe(&dig, range), solve(&dig, range, settings, observer)?);
     show::describe(&dig, range, &run.solution, &mut summary);
     summary.timed(run.method.name(), run.seconds);
@@ -83,6 +84,7 @@ pub fn compare(
         solve(&dig, range, &Settings { method, time_limit, bounds, ..settings.clone() }, observer)
     };
     let methods = comparison::methods(methods, |_| None, observer);
+    settings.warn_of_unused(&methods, observer);
     let runs = methods.into_iter().enumerate().map(run).collect::<Result<Vec<_>, _>>()?;
     let entries = runs.iter().map(|run| {
         let (unearthed, reach) = (run.solution.unearthed.len(), run.solution.longest_reach);

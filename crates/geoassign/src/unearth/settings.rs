@@ -2,7 +2,7 @@
 
 use crate::choice::choice;
 use crate::error::Error;
-use crate::observer::{Observer, check_setting};
+use crate::observer::{Observer, check_setting, warn_of_unused};
 
 choice! {
     /// How to form the crews.
@@ -67,6 +67,17 @@ impl Default for Settings {
 impl Settings {
     /// With more effort than this, even a small input would take days.
     pub const MOST_EFFORT: f64 = 1e6;
+
+    pub(super) fn warn_of_unused(&self, methods: &[Method], observer: &dyn Observer) {
+        let usual = Self::default();
+        let unused = |method: Method| {
+            [
+                (self.rule != usual.rule && method != Method::Local).then_some("rule"),
+                (self.effort != usual.effort && method.is_distributed()).then_some("effort"),
+            ]
+        };
+        warn_of_unused(methods, unused, observer);
+    }
 
     /// The range, once every setting is found to be valid.
     pub(super) fn checked_range(&self, observer: &dyn Observer) -> Result<f64, Error> {

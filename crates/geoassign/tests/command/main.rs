@@ -3,6 +3,7 @@
 mod compare;
 mod failure;
 mod generate;
+mod input;
 mod inspect;
 mod place;
 mod sandbox;

@@ -193,7 +193,7 @@ fn dates_become_utc_and_a_ship_crosses_the_antimeridian() {
     let fixes = "ship,2020-06-30T02:00:00.25+02:00,179.9,1\nship,2020-06-30T01:00:00Z,-179.9,1\n";
     let sandbox = Sandbox::with(&format!("id,time,lon,lat\n{fixes}"));
     sandbox.ok("track in.csv --cost 1000 --out out");
-    let (start, end) = ("2020-06-30T00:00:00.25Z", "2020-06-30T01:00:00Z");
+    let (start, end) = ("2020-06-30T00:00:00.25Z", "2020-06-30T01:00:00.00Z");
     assert_eq!(
         sandbox.rows("out/roles.csv"),
         [[start, "ship", "facility"], [end, "ship", "absent"]]

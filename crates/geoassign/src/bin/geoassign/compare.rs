@@ -3,12 +3,15 @@
 use anyhow::{Result, bail, ensure};
 use clap::Args;
 use formats::Content;
-use geoassign::{Choice, place, track, unearth};
+use geoassign::{Choice, Observer, place, track, unearth};
 
 use crate::console::Console;
 use crate::flags::{BadUsage, Input, Output, Pricing, not_negative};
 use crate::session::Session;
 use crate::track::Tuning;
+
+/// In seconds. A comparison should end while the user waits.
+const TIME_LIMIT: f64 = 10.0;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -22,9 +25,9 @@ pub struct Arguments {
     /// How far a robot reaches; needed for robots and treasures
     #[arg(long, value_name = "V", value_parser = not_negative, allow_negative_numbers = true)]
     range: Option<f64>,
-    /// The most time for each search or exact method of `place` and `unearth`
-    #[arg(long, value_name = "SECONDS", default_value_t = 10.0, value_parser = not_negative)]
-    time_limit: f64,
+    /// The most time for each search or exact method of `place` and `unearth` [default: 10]
+    #[arg(long, value_name = "SECONDS", value_parser = not_negative)]
+    time_limit: Option<f64>,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -35,7 +38,8 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
     let Arguments { methods, pricing, tuning, range, time_limit, input, output } = arguments;
     let reading = (formats::read as _, input, tuning.max_gap);
     let (session, content) = Session::open(reading, (&[], output), console)?;
-    let (time_limit, bounds) = (Some(*time_limit), !output.no_report);
+    warn_of_other_jobs_flags(arguments, &content, console);
+    let (time_limit, bounds) = (time_limit.or(Some(TIME_LIMIT)), !output.no_report);
     match content {
         Content::Dig(_) if pricing.is_given() => {
             bail!(BadUsage("robots and treasures have no opening cost; give only --range".into()))
@@ -58,6 +62,24 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
             (settings.seed, settings.bounds) = (seed, bounds);
             session.finish(&place::compare(snapshot, &named(methods)?, &settings, console)?)
         }
+    }
+}
+
+/// Such flags never reach the library.
+fn warn_of_other_jobs_flags(arguments: &Arguments, content: &Content, console: &Console) {
+    let Arguments { tuning, time_limit, .. } = arguments;
+    let mut flags =
+        vec![("--look-ahead", tuning.look_ahead.is_some()), ("--step", tuning.step.is_some())];
+    match content {
+        Content::Tracks(_) => flags = vec![("--time-limit", time_limit.is_some())],
+        Content::Snapshot(_) => {}
+        Content::Dig(_) => {
+            flags.push(("--switch-cost", tuning.switch_cost.is_some()));
+            flags.extend(tuning.simulation.given());
+        }
+    }
+    for (flag, _) in flags.into_iter().filter(|&(_, given)| given) {
+        console.warn(&format!("{flag} has no effect on the methods for this input"));
     }
 }
 

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use formats::{Columns, DecimalMark, Encoding, Format, TimeFormat};
+use formats::{Columns, DecimalMark, Encoding, Format, Source, TimeFormat};
 use geoassign::{Activation, Choice, SwitchCost, text};
 
 #[derive(Args)]
 pub struct Input {
     /// The input, or - for standard input. Several files are read as one
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required_unless_present_any = ["customers", "sites"], value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Name columns by header or 1-based position, as in id=MMSI,time=2
+    /// Name columns by header or 1-based position, as in id=MMSI,time=2 or id=case+track
     #[arg(long, value_name = "LIST", help_heading = "Input")]
     columns: Option<Columns>,
     #[arg(long, help = format_help(), help_heading = "Input")]
@@ -30,9 +30,37 @@ pub struct Input {
     /// Count and skip malformed rows
     #[arg(long, help_heading = "Input")]
     skip_bad_rows: bool,
+    /// The sheet to read from a workbook
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    sheet: Option<String>,
+    /// Nodes with demand, joined by id to any matrix, pair table or network given as FILE
+    #[arg(long, value_name = "FILE", help_heading = "Input of place")]
+    customers: Option<PathBuf>,
+    /// Nodes that may open, with their costs and rules, and no demand
+    #[arg(long, value_name = "FILE", help_heading = "Input of place")]
+    sites: Option<PathBuf>,
+    /// Skip and count fixes that only a higher speed could reach; m/s for lon/lat with dates
+    #[arg(long, value_name = "V", help_heading = "Input of track")]
+    #[arg(value_parser = not_negative, allow_negative_numbers = true)]
+    max_speed: Option<f64>,
+    /// Use the recording only from this time on
+    #[arg(long, value_name = "T", help_heading = "Input of track", allow_negative_numbers = true)]
+    from: Option<String>,
+    /// Use the recording only up to this time
+    #[arg(long, value_name = "T", help_heading = "Input of track", allow_negative_numbers = true)]
+    until: Option<String>,
+    /// A node is also present, at rest, for this long before its first fix and after its last
+    #[arg(long, value_name = "T", help_heading = "Input of track")]
+    #[arg(value_parser = not_negative, allow_negative_numbers = true)]
+    linger: Option<f64>,
 }
 
 impl Input {
+    /// Every file that is read.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().chain(&self.customers).chain(&self.sites)
+    }
+
     pub fn options(&self, max_gap: Option<f64>) -> formats::Options {
         let mut options = formats::Options::default();
         options.format = self.format;
@@ -41,7 +69,12 @@ impl Input {
         options.decimal = self.decimal;
         options.encoding = self.encoding;
         options.skip_bad_rows = self.skip_bad_rows;
-        options.max_gap = max_gap;
+        options.sheet = self.sheet.clone();
+        options.customers = self.customers.as_ref().map(Source::path);
+        options.sites = self.sites.as_ref().map(Source::path);
+        (options.max_gap, options.max_speed, options.linger) =
+            (max_gap, self.max_speed, self.linger);
+        (options.from, options.until) = (self.from.clone(), self.until.clone());
         options
     }
 }
@@ -110,6 +143,18 @@ pub struct Simulation {
     /// The most rounds by which a message is late
     #[arg(long, value_name = "ROUNDS", help_heading = "Distributed methods")]
     delay: Option<u8>,
+}
+
+impl Simulation {
+    /// Each flag, and whether it is given.
+    pub fn given(&self) -> [(&'static str, bool); 3] {
+        let Self { activation, loss, delay } = self;
+        [
+            ("--activation", activation.is_some()),
+            ("--loss", loss.is_some()),
+            ("--delay", delay.is_some()),
+        ]
+    }
 }
 
 impl From<&Simulation> for geoassign::Simulation {

@@ -29,18 +29,20 @@ pub fn read<T: Send>(
 ) -> Result<(T, Description)> {
     let sources: Vec<_> = input.files.iter().map(Source::path).collect();
     let size = |path: &Path| Some(path.metadata().ok()?.len()).filter(|&bytes| bytes > 0);
-    let size: Option<u64> = input.files.iter().map(|path| size(path)).sum();
+    let size: Option<u64> = input.paths().map(|path| size(path)).sum();
+    let options = &input.options(max_gap);
     let (content, description) = console.during("Reading", size.is_some(), || {
         std::thread::scope(|scope| {
             let (_reading, done) = mpsc::channel::<()>();
             let sources = &sources;
             scope.spawn(move || {
                 while done.recv_timeout(GLANCE) == Err(RecvTimeoutError::Timeout) {
-                    let read: u64 = sources.iter().map(Source::bytes_read).sum();
+                    let all = sources.iter().chain(&options.customers).chain(&options.sites);
+                    let read: u64 = all.map(Source::bytes_read).sum();
                     console.progress(size.map_or(0.0, |size| read as f64 / size as f64));
                 }
             });
-            reader(sources, &input.options(max_gap))
+            reader(sources, options)
         })
     })?;
     description.warnings.iter().for_each(|warning| console.warn(&warning.to_string()));
@@ -69,8 +71,7 @@ impl<'a> Session<'a> {
         let names: Vec<_> = files.iter().chain(&[SUMMARY, REPORT]).collect();
         for target in output.out.iter().flat_map(|out| names.iter().map(|name| out.join(name))) {
             let Ok(real) = target.canonicalize() else { continue };
-            let is_input =
-                input.files.iter().any(|file| file.canonicalize().is_ok_and(|it| it == real));
+            let is_input = input.paths().any(|file| file.canonicalize().is_ok_and(|it| it == real));
             let clash =
                 format!("{} is an input; choose another folder with --out", target.display());
             ensure!(!is_input, BadUsage(clash));

@@ -40,11 +40,11 @@ pub struct Tuning {
         "How far ahead steady judges a move, from 0 (off) to 10 [default: {}]",
         SteadySettings::default().look_ahead,
     ))]
-    look_ahead: Option<f64>,
+    pub look_ahead: Option<f64>,
     /// The time between samples, for methods that work sample by sample [default: the median time
     /// between fixes]
     #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
-    step: Option<f64>,
+    pub step: Option<f64>,
     /// Take a node to be absent between fixes further apart than this; seconds for dates
     #[arg(long, value_name = "T", value_parser = not_negative, allow_negative_numbers = true)]
     pub max_gap: Option<f64>,
