@@ -116,13 +116,16 @@ impl<const D: usize> Steady<D> {
         Ok(())
     }
 
-    /// How far the cell is from the facilities outside its frame, and how far that has moved.
+    /// How far the cell is from the facilities outside its frame, and how far that has carried it.
     fn clearance_and_offset(&self, cell: &Cell<D>) -> (f64, f64) {
         let frame = cell.facility().frame;
         let Some(carrier) = self.layout.frames.carrier(frame) else { return (0.0, 0.0) };
         let outside = self.layout.cells.values().filter(|other| other.facility().frame != frame);
         let distances = outside.map(|other| distance(&other.centre(), &cell.centre()));
-        let offset = distance(&carrier.path.position(self.simulator.now()), &carrier.origin);
+        let carry = carrier.carry(self.simulator.now());
+        let offsets =
+            cell.members.iter().map(|member| distance(&carry(member.anchor), &member.anchor));
+        let offset = offsets.fold(0.0, f64::max);
         (distances.fold(f64::INFINITY, f64::min) * (1.0 + TOLERANCE), offset)
     }
 

@@ -112,11 +112,16 @@ impl<const D: usize> Certifier<'_, D> {
 
     /// The certificate that the node stays within `radius` of `anchor`, where it must be now.
     pub fn certify(&self, anchor: &Point<D>, radius: f64) -> Certificate<D> {
+        self.certify_until(anchor, radius, f64::INFINITY)
+    }
+
+    /// The same, where something else holds only until `latest`.
+    pub fn certify_until(&self, anchor: &Point<D>, radius: f64, latest: f64) -> Certificate<D> {
         if radius == f64::INFINITY {
             return self.certificate(radius, f64::INFINITY, 0, false);
         }
         let (course, used) = (&self.course, radius.max(self.resolution()));
-        let limit = course.exit(anchor, used, used);
+        let limit = course.exit(anchor, used, used).min(latest);
         let (expiry, burst) = self.expiry(limit);
         let stray = course.farthest(anchor, used, expiry.min(limit));
         let stray = stray.max(distance(&course.position, anchor)).min(used);

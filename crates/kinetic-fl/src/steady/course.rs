@@ -2,6 +2,8 @@
 
 use geom::{FlightPlan, MAX_DEGREE, Piece, Point, Vector, distance};
 
+use super::carrier::{Carrier, Flow};
+
 /// The most legs that one certificate looks at, which bounds the work of renewing it.
 pub(super) const MOST_LEGS: usize = 256;
 
@@ -10,24 +12,6 @@ const CURVE_SHARE: f64 = 0.125;
 
 /// How many pieces ahead [`Course::guess_piece`] looks. Beyond that a binary search is cheaper.
 const PIECES_TO_SCAN: usize = 32;
-
-/// What a frame moves with. A point at rest in the frame is where the ground sees it at the time
-/// when `path` is at `origin`.
-#[derive(Clone, Debug)]
-pub(super) struct Carrier<const D: usize> {
-    pub path: FlightPlan<D>,
-    pub origin: Point<D>,
-}
-
-impl<const D: usize> Carrier<D> {
-    /// Where the frame sees a point that is truly at `position` at `time`.
-    pub fn sees(&self, position: Point<D>, time: f64) -> Point<D> {
-        let carried = self.path.position(time);
-        // No rounding keeps a frame that has caught up from agreeing with the ground, or a node on
-        // the frame's own path from being at rest.
-        if carried == self.origin { position } else { self.origin + (position - carried) }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Course<'a, const D: usize> {
@@ -57,6 +41,27 @@ impl<const D: usize> Leg<D> {
         } else {
             self.position
         }
+    }
+
+    /// Takes a leg relative to the carrier's path into its turning frame, where it is curved, and
+    /// cuts it where that adds `error`.
+    fn turn_back(&mut self, carrier: &Carrier<D>, error: f64) {
+        let Some((turn, rotation)) = carrier.turn_at(self.start).zip(carrier.rotation(self.start))
+        else {
+            return;
+        };
+        let (offset, speed) = (self.position - carrier.origin, self.velocity.norm());
+        if turn.speed > 0.0 {
+            // The Coriolis and the centrifugal acceleration, until the end of the leg.
+            let farthest = offset.norm() + speed * (self.end - self.start);
+            let acceleration = turn.speed * (2.0 * speed + turn.speed * farthest);
+            if acceleration > 0.0 {
+                self.end = self.end.min(self.start + (2.0 * error / acceleration).sqrt());
+                self.error += error;
+            }
+        }
+        self.position = carrier.origin + rotation.tr_mul(&offset);
+        self.velocity = rotation.tr_mul(&(self.velocity - turn.velocity(&offset)));
     }
 
     /// When the leg, if it went on for ever, would first be further than `radius` from `centre`.
@@ -96,10 +101,12 @@ impl<'a, const D: usize> Course<'a, D> {
         self.plan.piece(self.piece).velocity(self.now)
     }
 
-    /// The velocity now, in the frame.
+    /// The velocity now, less that of the frame.
     pub fn velocity(&self) -> Vector<D> {
         let velocity = self.true_velocity();
-        self.carrier.map_or(velocity, |carrier| velocity - carrier.path.velocity(self.now))
+        self.carrier.map_or(velocity, |_| {
+            velocity - Flow::of(self.carrier, self.now).at(&self.true_position)
+        })
     }
 
     /// The time between the fixes on either side of now, or 0 if there is no later one.
@@ -164,6 +171,9 @@ impl<'a, const D: usize> Course<'a, D> {
                 if lasts.is_finite() {
                     (leg.end, leg.error) = (leg.end.min(start + lasts), CURVE_SHARE * scale);
                 }
+            }
+            if let Some(carrier) = self.carrier.filter(|carrier| carrier.turns()) {
+                leg.turn_back(carrier, CURVE_SHARE * scale);
             }
             index += usize::from(leg.end == piece.end);
             start = leg.end;

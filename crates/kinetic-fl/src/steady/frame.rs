@@ -6,9 +6,9 @@ use geom::{IndexHandle, NeighbourIndex, Point, distance};
 use kds_core::CertificateId;
 use slotmap::SlotMap;
 
+use super::carrier::Carrier;
 use super::cell::{Cell, CellKey};
 use super::certificate::Certificate;
-use super::course::Carrier;
 
 slotmap::new_key_type! {
     pub(super) struct FrameKey;
@@ -87,8 +87,10 @@ pub(super) struct Frame<const D: usize> {
     /// The number of nodes when the footprint was measured.
     pub nodes: usize,
     pub footprint: Footprint<D>,
-    /// How far it may move before its anchors catch up.
+    /// How far it may carry an anchor before they catch up.
     pub leash: f64,
+    /// If it turns, no anchor is further than this from its origin.
+    pub reach: f64,
     pub certificate: Certificate<D>,
     /// The event for the certificate.
     pub event: Option<CertificateId>,
@@ -116,6 +118,7 @@ impl<const D: usize> Frames<D> {
                 nodes: 0,
                 footprint,
                 leash: 0.0,
+                reach: 0.0,
                 certificate,
                 event: None,
                 zone,
@@ -161,9 +164,10 @@ impl<const D: usize> Frames<D> {
         }
         let (place, own) = (cell.centre(), cell.facility().frame);
         if let Some(key) = own {
-            let Frame { footprint, leash, .. } = &self.all[key];
+            let Frame { footprint, leash, reach, carrier, .. } = &self.all[key];
             cell.share_leashes(footprint.clearance());
             if cell.frame_leash(footprint.clearance(), leash_share) < *leash
+                || distance(&place, &carrier.origin) + cell.spread > *reach
                 || footprint.distance(&place) > (1.0 - ZONE_SHARE) * footprint.zone()
             {
                 self.due.insert(key);

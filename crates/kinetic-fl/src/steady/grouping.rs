@@ -9,9 +9,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use geom::{FlightPlan, Vector};
 
 use super::Steady;
+use super::carrier::{Carrier, Flow, Turn};
 use super::cell::{Cell, CellKey, Member};
 use super::certificate::SHORTEST_LEASH;
-use super::course::{Carrier, MOST_LEGS};
+use super::course::MOST_LEGS;
 use super::frame::{Footprint, Frame, FrameKey};
 
 /// A group is sought around nodes with more events than this in a tick. Fewer cost about as much
@@ -40,6 +41,8 @@ pub(super) struct Group<const D: usize> {
     pub cells: BTreeSet<CellKey>,
     pub carrier: Carrier<D>,
     pub footprint: Footprint<D>,
+    /// By how much it lowers the sum of the rates.
+    saving: f64,
 }
 
 /// Where to look for groups, and how much looking has been paid for.
@@ -108,10 +111,9 @@ impl<const D: usize> Steady<D> {
         for seed in std::mem::take(&mut self.grouping.busy) {
             let is_free = self.layout.cells.contains_key(seed) && !seen.contains(&seed);
             if is_free && self.grouping.credit >= 0 {
-                let mut search = Search::default();
-                let group = self.find_group(seed, &mut search);
+                let (group, work) = self.best_group(seed);
                 let factor = if group.is_some() { 1 } else { FAILURE_FACTOR };
-                self.grouping.credit -= factor * search.work as i64;
+                self.grouping.credit -= factor * work as i64;
                 if let Some(group) = group {
                     seen.extend(&group.cells);
                     self.form_frame(group);
@@ -123,21 +125,68 @@ impl<const D: usize> Steady<D> {
 
     /// Whether the frame's nodes have fewer events in it than they would have on the ground.
     pub(super) fn saves_events(&self, frame: &Frame<D>, leash: f64) -> bool {
-        let velocity = frame.carrier.path.velocity(self.simulator.now());
-        let saving =
-            |cell| self.rate(cell, &Vector::zeros()) - self.rate_in_frame(cell, &velocity, leash);
+        let [flow, ground] =
+            [Some(&frame.carrier), None].map(|it| Flow::of(it, self.simulator.now()));
+        let saving = |cell| self.rate(cell, &ground) - self.rate_in_frame(cell, &flow, leash);
         frame.cells.iter().map(|&key| saving(&self.layout.cells[key])).sum::<f64>() >= 0.0
     }
 
-    /// Grows a group that moves with a member of `seed`, and returns it at the size that saves
-    /// most, if that is worthwhile.
-    fn find_group(&self, seed: CellKey, search: &mut Search) -> Option<Group<D>> {
+    /// The better of the groups that move with a member of `seed`, and that turn as well; and the
+    /// number of nodes looked at.
+    fn best_group(&self, seed: CellKey) -> (Option<Group<D>>, usize) {
+        let (cell, mut searches) = (&self.layout.cells[seed], [(); 2].map(|()| Search::default()));
+        let leader = self.leader(cell);
+        let straight = self.find_group(seed, leader, None, &mut searches[0]);
+        // A long line to the companion turns least by its noise.
+        let apart = |member: &&Member<D>| (member.anchor - leader.anchor).norm();
+        let farthest = cell
+            .members
+            .iter()
+            .max_by(|a, b| apart(a).total_cmp(&apart(b)))
+            .filter(|it| apart(it) > 0.0);
+        let companion = farthest.or_else(|| {
+            let (nearest, _) =
+                self.layout.index.nearest_where(&cell.centre(), |key| key != seed)?;
+            Some(self.layout.cells[nearest].facility())
+        });
+        let left = |search: &Search, group: &Group<D>| search.old_rate - group.saving;
+        let is_calm = straight.as_ref().is_some_and(|group| {
+            left(&searches[0], group) * self.grid.tick < searches[0].nodes as f64
+        });
+        let turning = companion
+            .filter(|_| !is_calm)
+            .and_then(|companion| self.find_group(seed, leader, Some(companion), &mut searches[1]));
+        let best = match (straight, turning) {
+            (Some(straight), Some(turning)) if turning.saving <= straight.saving => Some(straight),
+            (straight, turning) => turning.or(straight),
+        };
+        (best, searches.iter().map(|search| search.work).sum())
+    }
+
+    /// Grows a group that moves with `leader` and turns with the line to `companion`. Returns it at
+    /// the size that saves most, if that is worthwhile.
+    fn find_group(
+        &self,
+        seed: CellKey,
+        leader: &Member<D>,
+        companion: Option<&Member<D>>,
+        search: &mut Search,
+    ) -> Option<Group<D>> {
         let (layout, now) = (&self.layout, self.simulator.now());
-        let leader = self.leader(&layout.cells[seed]);
-        let velocity = self.course(leader).true_velocity();
+        let plan = self.simulator.plan(leader.node)?;
+        let companion = companion.and_then(|member| self.simulator.plan(member.node));
+        let turn = companion.map(|other| {
+            let span = [now, plan.piece_at(now).end];
+            Turn::between(span, span.map(|time| other.position(time) - plan.position(time)))
+        });
+        if turn.is_some_and(|turn| turn.speed == 0.0) {
+            return None;
+        }
+        let (centre, velocity) = (plan.position(now), plan.velocity(now));
+        let flow = Flow { centre, velocity, turn };
         let (mut best, mut best_saving, mut next) = (None, 0.0, vec![seed]);
         for _ in 0..MOST_ROUNDS {
-            self.spread(search, next, &velocity);
+            self.spread(search, next, &flow);
             if WORTHWHILE * search.new_rate >= search.old_rate {
                 break;
             }
@@ -161,15 +210,19 @@ impl<const D: usize> Steady<D> {
         }
         let (cells, footprint) = best?;
         // A copy of the near future lets the frame outlive its leader, at a bounded cost.
-        let plan = self.simulator.plan(leader.node)?;
         let pieces = (plan.piece_index(now)..plan.piece_count()).take(MOST_LEGS);
         let pieces = pieces.map(|index| plan.piece(index));
         let path = FlightPlan::piecewise(pieces.map(|it| (it.start, it.coefficients))).ok()?;
-        Some(Group { cells, carrier: Carrier { origin: path.position(now), path }, footprint })
+        Some(Group {
+            cells,
+            carrier: Carrier::new(path, companion, now),
+            footprint,
+            saving: best_saving,
+        })
     }
 
     /// Adds `cells` to the group, and goes on from each to the neighbours that gain by joining.
-    fn spread(&self, search: &mut Search, cells: Vec<CellKey>, velocity: &Vector<D>) {
+    fn spread(&self, search: &mut Search, cells: Vec<CellKey>, flow: &Flow<D>) {
         let mut open: Vec<_> = cells.into_iter().map(|key| (key, true)).collect();
         let mut refused = BTreeSet::new();
         while let Some((key, must_join)) = open.pop() {
@@ -177,7 +230,7 @@ impl<const D: usize> Steady<D> {
                 continue;
             }
             let cell = &self.layout.cells[key];
-            let (old_rate, new_rate) = (self.present_rate(cell), self.rate(cell, velocity));
+            let (old_rate, new_rate) = (self.present_rate(cell), self.rate(cell, flow));
             let gains = WORTHWHILE * new_rate < old_rate;
             search.work += cell.members.len();
             if !(gains || must_join) {
@@ -223,20 +276,23 @@ impl<const D: usize> Steady<D> {
 
     /// The rate of a cell's members in their frame, with their share of the frame's own.
     fn present_rate(&self, cell: &Cell<D>) -> f64 {
-        let Some(key) = cell.facility().frame else { return self.rate(cell, &Vector::zeros()) };
-        let frame = &self.layout.frames.all[key];
-        let velocity = frame.carrier.path.velocity(self.simulator.now());
-        self.rate_in_frame(cell, &velocity, frame.leash)
+        let frame = cell.facility().frame.map(|key| &self.layout.frames.all[key]);
+        let flow = Flow::of(frame.map(|frame| &frame.carrier), self.simulator.now());
+        self.rate_in_frame(cell, &flow, frame.map_or(f64::INFINITY, |frame| frame.leash))
     }
 
-    fn rate_in_frame(&self, cell: &Cell<D>, velocity: &Vector<D>, leash: f64) -> f64 {
-        let catch_ups = velocity.norm() / leash.max(SHORTEST_LEASH);
-        self.rate(cell, velocity) + cell.members.len() as f64 * catch_ups
+    fn rate_in_frame(&self, cell: &Cell<D>, flow: &Flow<D>, leash: f64) -> f64 {
+        let speed = flow.at(&self.course(cell.facility()).true_position).norm();
+        self.rate(cell, flow) + cell.members.len() as f64 * speed / leash.max(SHORTEST_LEASH)
     }
 
-    /// The rate of a cell's members in a frame with this velocity.
-    fn rate(&self, cell: &Cell<D>, velocity: &Vector<D>) -> f64 {
-        let speed = |member| (self.course(member).true_velocity() - velocity).norm();
-        cell.members.iter().map(|member| speed(member) / member.leash.max(SHORTEST_LEASH)).sum()
+    /// The rate of a cell's members in a frame with this flow.
+    fn rate(&self, cell: &Cell<D>, flow: &Flow<D>) -> f64 {
+        let rate = |member: &Member<D>| {
+            let course = self.course(member);
+            let speed = (course.true_velocity() - flow.at(&course.true_position)).norm();
+            speed / member.leash.max(SHORTEST_LEASH)
+        };
+        cell.members.iter().map(rate).sum()
     }
 }

@@ -3,6 +3,7 @@
 mod anchors;
 mod appraise;
 mod audit;
+mod carrier;
 mod cell;
 mod certificate;
 mod course;
@@ -218,16 +219,19 @@ impl<const D: usize> Tracker<D> for Steady<D> {
         let apart =
             |key| distance(&course.true_position, &self.course(facility(key)).true_position);
         let mut best = (apart(own), own);
-        // Seen from this node's frame, another facility is off its anchor by less than a share 2δ
-        // of its distance to our own. So one that is truly nearer has its anchor in this radius.
-        let (here, share) = (course.position, 2.0 * self.settings.leash);
-        let to_own = distance(&here, &self.layout.cells[own].centre());
-        let radius = (best.0 + share * to_own) / (1.0 - share);
-        if best.0 > 0.0 {
-            self.layout.index.within(&here, radius, |key, _| {
-                let apart = apart(key);
-                best = if apart < best.0 { (apart, key) } else { best };
-            });
+        // A facility is off its anchor by at most a share δ of its distance to our own: in our
+        // frame if it shares that, and on the ground if not. So one that is truly nearer has its
+        // anchor in this radius of one of our two positions.
+        let (leash, views) = (self.settings.leash, [course.position, course.true_position]);
+        for here in &views[usize::from(views[0] == views[1])..] {
+            let to_own = distance(here, &self.layout.cells[own].centre());
+            let radius = (best.0 + leash * to_own) / (1.0 - leash);
+            if best.0 > 0.0 {
+                self.layout.index.within(here, radius, |key, _| {
+                    let apart = apart(key);
+                    best = if apart < best.0 { (apart, key) } else { best };
+                });
+            }
         }
         Some(self.ids[facility(best.1).node])
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use geom::Vector;
+use geom::distance;
 
 use super::anchors::LEASH_USE;
 use super::cell::{CellKey, Member};
@@ -12,6 +12,10 @@ use super::frame::{Footprint, FrameKey};
 use super::grouping::Group;
 use super::layout::{Layout, Slot};
 use super::{Due, Steady};
+
+/// A turning frame is certified for anchors this many times as far from its origin as they are,
+/// so that its members can move about.
+const REACH_MARGIN: f64 = 1.5;
 
 /// A newcomer joins a frame if it is within this share of the clearance from one of its cells.
 const JOINING_SHARE: f64 = 0.25;
@@ -75,16 +79,15 @@ impl<const D: usize> Steady<D> {
     /// Moves the frame's anchors by as much as the frame has moved. Their certificates still hold.
     fn catch_up(&mut self, key: FrameKey) {
         let frame = &mut self.layout.frames.all[key];
-        let here = frame.carrier.path.position(self.simulator.now());
-        let offset = here - std::mem::replace(&mut frame.carrier.origin, here);
-        if offset == Vector::<D>::zeros() {
+        let carry = frame.carrier.carry(self.simulator.now());
+        if !frame.carrier.restart(self.simulator.now()) {
             return;
         }
         self.counters.events += 1;
         for cell in frame.cells.clone() {
             for index in 0..self.layout.cells[cell].members.len() {
                 let slot = Slot { cell: Some(cell), index };
-                self.layout.move_anchor(slot, self.layout.member(slot).anchor + offset);
+                self.layout.move_anchor(slot, carry(self.layout.member(slot).anchor));
             }
         }
     }
@@ -103,7 +106,20 @@ impl<const D: usize> Steady<D> {
         }
         let course = Course::new(&frame.carrier.path, 0, None, now);
         let certifier = Certifier { course, grid: self.grid, burst: frame.certificate.burst };
-        let certificate = certifier.certify(&frame.carrier.origin, leash);
+        let (carrier, mut reach) = (&frame.carrier, f64::INFINITY);
+        let certificate = if carrier.turns() && leash.is_finite() {
+            // Half of the leash is for the path, and half for the turning.
+            let cells = frame.cells.iter().map(|&cell| &layout.cells[cell]);
+            let extents = cells.map(|cell| distance(&cell.centre(), &carrier.origin) + cell.spread);
+            reach = REACH_MARGIN * extents.fold(0.0, f64::max);
+            certifier.certify_until(
+                &carrier.origin,
+                0.5 * leash,
+                carrier.time_to_turn(0.5 * leash / reach),
+            )
+        } else {
+            certifier.certify(&carrier.origin, leash)
+        };
         let Certificate { expiry, stretched, .. } = certificate;
         let first = frame.cells.first().map(|&cell| layout.cells[cell].facility().node);
         self.stretched.extend(first.filter(|_| stretched));
@@ -113,7 +129,7 @@ impl<const D: usize> Steady<D> {
         // The members' leashes depend on the clearance.
         frame.cells.iter().for_each(|&cell| stale.add(cell));
         frame.nodes = frame.cells.iter().map(|&cell| cells[cell].members.len()).sum();
-        (frame.leash, frame.certificate) = (leash, certificate);
+        (frame.leash, frame.reach, frame.certificate) = (leash, reach, certificate);
         frame.event = expiry
             .is_finite()
             .then(|| self.simulator.schedule(expiry, Due::Frame(key)).expect("it is a number"));

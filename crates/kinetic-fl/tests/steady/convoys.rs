@@ -72,6 +72,30 @@ fn a_rigid_group_on_a_curve_has_few_events() {
     assert!(events_a_fix(600.0, &plans) < 0.2);
 }
 
+/// The nodes of a convoy, as a formation that wheels round a point `radius` away.
+fn wheeling(plans: Vec<FlightPlan<2>>, radius: f64, turn: f64) -> Vec<FlightPlan<2>> {
+    let wheel = |plan: FlightPlan<2>| {
+        let (start, centre) = (plan.position(0.0), Point::from([100.0 - radius, 100.0]));
+        let fixes = (0..40).map(f64::from).map(|fix| {
+            let ((sin, cos), arm) = ((fix * turn).sin_cos(), start - centre);
+            (fix * MINUTE, centre + arm * cos + Vector::from([-arm.y, arm.x]) * sin)
+        });
+        FlightPlan::through(fixes).unwrap()
+    };
+    plans.into_iter().map(wheel).collect()
+}
+
+#[test]
+fn a_rigid_group_that_turns_has_few_events() {
+    for (cost, radius, turn) in [(600.0, 15e3, 0.1), (600.0, 0.0, -0.2), (1e-3, 3e4, 0.05)] {
+        let mut plans = wheeling(convoy(200, [0.0; 2], 0.0, 0.0), radius, turn);
+        let alone = events_a_fix(cost, &plans);
+        plans.extend(convoy(50, [4000.0, 0.0], 0.0, 0.0));
+        let in_company = events_a_fix(cost, &plans);
+        assert!(alone < 1.0 && in_company < 3.0, "{alone} and {in_company} at a cost of {cost}");
+    }
+}
+
 #[test]
 fn a_rigid_group_that_reports_fix_by_fix_has_at_most_three_events_a_fix() {
     let plans = convoy(300, [0.0; 2], 0.0, 0.4);

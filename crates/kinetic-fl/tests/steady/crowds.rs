@@ -129,3 +129,24 @@ fn groups_that_split_and_meet_keep_the_invariant() {
 fn a_node_between_two_frames_stays_in_one() {
     follow(&nodes(&Crowd::<2>::draw(13, 29), [30.0, 0.01], 13));
 }
+
+#[test]
+fn clusters_that_spin_keep_the_invariant() {
+    for seed in 0..40 {
+        let crowd = Crowd::<3>::draw(seed, [7, 24][seed as usize % 2]);
+        let spin = |(node, (weights, plan)): (usize, (Weights, FlightPlan<3>))| {
+            let first = crowd.clusters.iter().position(|&it| it == crowd.clusters[node]).unwrap();
+            let arm = Vector::from(crowd.points[node]) - Vector::from(crowd.points[first]);
+            let fixes = (0..100).map(|fix| f64::from(fix) / 33.0).map(|time| {
+                let (sin, cos) = (time * (first as f64 - 2.5)).sin_cos();
+                let turned =
+                    Vector::from([arm.x * cos - arm.y * sin, arm.x * sin + arm.y * cos, arm.z]);
+                (time, plan.position(time) + turned - arm)
+            });
+            (weights, FlightPlan::through(fixes).unwrap())
+        };
+        follow(
+            &nodes(&crowd, [3.0, 0.0], seed).into_iter().enumerate().map(spin).collect::<Vec<_>>(),
+        );
+    }
+}
