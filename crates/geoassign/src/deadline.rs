@@ -20,6 +20,11 @@ impl Deadline {
         Self { seconds: self.seconds.map(|seconds| share * seconds), ..self }
     }
 
+    /// The deadline that leaves `reserve` seconds of this one.
+    pub fn less(self, reserve: f64) -> Self {
+        Self { seconds: self.seconds.map(|seconds| (seconds - reserve).max(0.0)), ..self }
+    }
+
     pub fn is_set(self) -> bool {
         self.seconds.is_some()
     }

@@ -14,7 +14,7 @@ use crate::observer::{Observer, Recorder};
 use crate::outcome::{ASSIGNMENT, Outcome, OutputFile};
 use crate::report::{Cell, Report};
 use crate::summary::{self, Summary};
-use crate::text;
+use crate::{inspect, text};
 
 /// The names of the [files](Outcome::files) that a [`Placement`] may give.
 pub const FILES: [&str; 2] = ASSIGNMENT;
@@ -22,6 +22,10 @@ pub const FILES: [&str; 2] = ASSIGNMENT;
 /// The share of the time limit that the search for an opening cost may take. The rest is for the
 /// solution, without which the cost is of no use.
 const TIME_FOR_PRICING: f64 = 0.5;
+
+/// The seconds for each client that a stopped search still takes among points, on two cores, to make
+/// its last moves and assign them. It is stopped that much before the limit.
+const TIME_TO_FINISH: f64 = 2e-6;
 
 /// The result of [`place()`].
 #[derive(Debug)]
@@ -65,6 +69,9 @@ pub fn place(
 ) -> Result<Placement, Error> {
     let (observer, deadline) = (&Recorder::new(observer), Deadline::after(settings.time_limit));
     settings.check(observer)?;
+    let clients = inspect::sites_and_clients(&snapshot).1.len() as f64;
+    let reserve = if settings.method.is_distributed() { 0.0 } else { TIME_TO_FINISH * clients };
+    let deadline = deadline.less(reserve);
     let job = Job::until(snapshot, &settings.pricing, deadline.part(TIME_FOR_PRICING), observer)?;
     let mut summary = job.describe(settings.bounds);
     let run = job.run_until(settings, deadline, observer)?;
