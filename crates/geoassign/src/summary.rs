@@ -64,7 +64,7 @@ impl Summary {
         self.field("command", command);
     }
 
-    /// Names the input in the title of the report.
+    /// Names the input in the title of the report, and adds the columns that were used and unused.
     pub fn set_source(&mut self, description: &Description) {
         let path = Path::new(description.files.first().map_or("", |file| &file.name));
         let first = path.file_name().unwrap_or_default().display();

@@ -21,7 +21,8 @@ pub(super) fn bounds(
             let cause = format!("{flag}: {}", error.cause());
             ErrorKind::Usage.because(cause).advise(format!("Write a time such as {start}"))
         })?;
-        if if *bound < 0.0 { time < tracks.start } else { time > tracks.end } {
+        let cuts_nothing = if flag == "--from" { time < tracks.start } else { time > tracks.end };
+        if cuts_nothing {
             let message = format!("{flag} has no effect: the recording is from {start} to {end}");
             log.warn(WarningKind::NoEffect, 1, message);
         }

@@ -70,7 +70,7 @@ pub(super) fn read(
 
 /// What the items hold between them.
 #[derive(Default)]
-struct Survey {
+struct Contents {
     /// The properties that can mean something, and the others.
     keys: [Vec<String>; 2],
     positions: Vec<Coordinates>,
@@ -79,54 +79,55 @@ struct Survey {
     centres: bool,
 }
 
-impl Survey {
+impl Contents {
     fn of(document: &Document<'_>, features: bool, reading: &Reading<'_>) -> Self {
-        let (mut survey, mut seen) = (Self::default(), FxHashSet::default());
+        let (mut contents, mut seen) = (Self::default(), FxHashSet::default());
         for item in document.items.iter().filter_map(|(_, raw)| Item::parse(raw, features).ok()) {
-            survey
+            contents
                 .positions
-                .extend(item.first_position().filter(|_| survey.positions.len() < SAMPLE_ROWS));
-            survey.centres |= matches!(item.shape, Shape::Centre(_));
+                .extend(item.first_position().filter(|_| contents.positions.len() < SAMPLE_ROWS));
+            contents.centres |= matches!(item.shape, Shape::Centre(_));
             if let Shape::Line(vertices) = &item.shape {
-                survey.lines = true;
-                survey.timed |= vertices.iter().any(|vertex| vertex.1.is_some());
+                contents.lines = true;
+                contents.timed |= vertices.iter().any(|vertex| vertex.1.is_some());
             }
             for (key, _) in item.properties.into_iter().filter(|(key, _)| seen.insert(key.clone()))
             {
                 let name = Name::new(&key);
                 // What an inner object of a feature holds is not the feature's own.
                 let known = name.is_known() && !(features && key.contains('.'));
-                let keys = &mut survey.keys
+                let keys = &mut contents.keys
                     [usize::from(!known && !name.is_among(&reading.options.columns))];
                 keys.extend((keys.len() < MOST_COLUMNS).then_some(key));
             }
         }
-        survey
+        contents
     }
 }
 
 impl Table {
     fn of(document: &Document<'_>, features: bool, reading: &mut Reading<'_>) -> Self {
-        let survey = Survey::of(document, features, reading);
+        let contents = Contents::of(document, features, reading);
         let Reading { options, goal, log, .. } = reading;
         let mut table = Self::default();
-        if features || !survey.positions.is_empty() {
-            let named = document.crs.as_ref().map(|name| Crs::named(name, &survey.positions, log));
+        if features || !contents.positions.is_empty() {
+            let named =
+                document.crs.as_ref().map(|name| Crs::named(name, &contents.positions, log));
             let crs = named.unwrap_or(Crs::Degrees);
             let axes = if crs.space() == Space::Plane { ["x", "y"] } else { ["lon", "lat"] };
             (table.crs, table.names) = (Some(crs), axes.map(Into::into).into());
         }
-        if survey.centres {
+        if contents.centres {
             log.assume("took each polygon as the point at its centre");
         }
-        let ordered = survey.lines && options.time_format == Some(TimeFormat::Order);
-        let tracks = (survey.timed || ordered) && matches!(goal, Goal::Tracks | Goal::Any);
+        let ordered = contents.lines && options.time_format == Some(TimeFormat::Order);
+        let tracks = (contents.timed || ordered) && matches!(goal, Goal::Tracks | Goal::Any);
         // The shape gives these, whatever the properties say.
         let mut given = Vec::from(
             table.crs.map_or(&[][..], |_| &[Field::X, Field::Y, Field::Z, Field::Lon, Field::Lat]),
         );
         given.extend([Field::Time, Field::Date].into_iter().filter(|_| tracks));
-        for key in survey.keys.into_iter().flatten() {
+        for key in contents.keys.into_iter().flatten() {
             let name = Name::new(&key);
             let hidden = given.iter().any(|&field| name.rank(field).is_some())
                 || features && key.contains('.') && name.is_known();
@@ -142,7 +143,7 @@ impl Table {
             table.names.extend(wanted.then(|| name.into()));
             wanted.then(|| table.names.len() - 1)
         };
-        let high = survey.positions.iter().any(|position| position[2] != 0.0);
+        let high = contents.positions.iter().any(|position| position[2] != 0.0);
         (table.height, table.time, table.number) = (
             add(high || wants_z, if wants_z { "z" } else { HEIGHT }),
             add(tracks, "time"),

@@ -90,7 +90,7 @@ impl Table<'_> {
                 && id.is_none_or(|id| self.is_label(id) && self.distinct(&[id]) < rows)
         });
         // An id after the coordinates is more often a state, such as whether a taxi is taken.
-        let doubt = |&(id, time, x): &(Option<usize>, usize, usize)| {
+        let penalty = |&(id, time, x): &(Option<usize>, usize, usize)| {
             let factor = match id {
                 Some(id) if id < x => 1.0,
                 None => 2.0,
@@ -98,7 +98,7 @@ impl Table<'_> {
             };
             factor * self.mean_step_length(id, time, x)
         };
-        let (id, time, x) = sound.min_by(|a, b| doubt(a).total_cmp(&doubt(b)))?;
+        let (id, time, x) = sound.min_by(|a, b| penalty(a).total_cmp(&penalty(b)))?;
         Some((id, Some(time), x))
     }
 

@@ -40,7 +40,7 @@ pub(crate) struct Schema {
 }
 
 impl Schema {
-    /// Settles the columns, and tells the log of them.
+    /// Chooses the columns, and tells the log of them.
     pub fn new(heading: &Heading<'_>, purpose: Purpose, reading: &mut Reading<'_>) -> Result<Self> {
         let mut schema = Self {
             purpose,

@@ -108,7 +108,7 @@ impl<const D: usize> Recording<D> {
                 let roles = continuous::follow(self, &mut tracker, observer)?;
                 Ok(Run { roles, events: Some(tracker.counters().events), ..Run::default() })
             }
-            Method::Local => self.run_swarm(|it| Local::suited_to(it), settings, observer),
+            Method::Local => self.run_swarm(Local::suited_to, settings, observer),
             Method::LocalSteady => {
                 let switch_cost = settings.switch_cost.unwrap_or_default();
                 let run = self.run_swarm(|_| LocalSteady::new(switch_cost), settings, observer)?;
