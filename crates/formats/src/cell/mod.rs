@@ -15,6 +15,7 @@ use crate::ErrorKind;
 use crate::error::{Result, quoted};
 
 /// Whether a cell says that there is no value. `NaN` does not: it comes from a failed calculation.
+#[inline]
 pub(crate) fn is_missing(cell: &str) -> bool {
     const MARKS: [&str; 8] = ["", "na", "n/a", "#n/a", "null", "none", "-", "\\n"];
     cell.as_bytes().last().is_none_or(|last| !last.is_ascii_digit())

@@ -77,6 +77,7 @@ struct Rows<'a> {
     dates: DateJoiner,
 }
 
+// What each fix goes through is inlined by force: as calls, it makes reading a quarter slower.
 impl<'a> Rows<'a> {
     fn new(schema: &'a Schema, options: &'a Options, file_id: &'a str) -> Self {
         let (exchanged, sum, dates) = Default::default();
@@ -123,7 +124,7 @@ impl<'a> Rows<'a> {
     }
 
     /// The time, or `None` for a row that is skipped and counted.
-    #[inline]
+    #[inline(always)]
     fn stamp(
         &mut self,
         record: &Record,
@@ -201,7 +202,7 @@ impl<'a> Rows<'a> {
     }
 
     /// The position, or `None` for a row that is skipped and counted.
-    #[inline]
+    #[inline(always)]
     fn position(&mut self, record: &Record, log: &mut Log) -> Result<Option<Coordinates>> {
         let mut position = [0.0; 3];
         if let Some(cells) = self.schema.position {
@@ -268,6 +269,10 @@ impl<'a> Rows<'a> {
         if self.schema.id_parts.is_empty() {
             return self.id(record, Field::Id).map(Cow::from);
         }
+        self.joined_id(record).map(Cow::from)
+    }
+
+    fn joined_id(&self, record: &Record) -> Result<String> {
         let parts = self.schema.id_parts.iter().map(|part| match part {
             IdPart::Text(text) => Ok(Cow::from(text)),
             IdPart::Column(column) => match record.get(*column) {
@@ -275,7 +280,7 @@ impl<'a> Rows<'a> {
                 cell => Ok(canonical_id(cell)),
             },
         });
-        Ok(parts.collect::<Result<Vec<_>>>()?.join(":").into())
+        Ok(parts.collect::<Result<Vec<_>>>()?.join(":"))
     }
 
     #[inline]
@@ -286,7 +291,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&self, record: &Record, field: Field) -> Result<Option<f64>> {
         let cell = self.schema.cell(record, field);
         if is_missing(cell) {
@@ -295,7 +300,7 @@ impl<'a> Rows<'a> {
         self.schema.style(field).parse(cell).map(Some).map_err(|error| error.about(field))
     }
 
-    #[inline]
+    #[inline(always)]
     fn weight(&self, record: &Record, field: Field) -> Result<Option<f64>> {
         let number = self.number(record, field)?;
         number.map(non_negative).transpose().map_err(|error| error.about(field))
