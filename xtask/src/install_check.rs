@@ -13,11 +13,15 @@ use crate::workspace::{self, cargo, executable, output, root};
 pub fn run() -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let scratch = scratch.path();
+    let members = workspace::members()?;
     // Sharing the build folder saves compiling the dependencies again.
-    let target = workspace::members()?.target_directory;
+    let target = members.target_directory;
     let repository = format!("file://{}", root().display());
 
-    workspace::run(&mut cargo(["package", "--workspace", "--allow-dirty", "--quiet"]))?;
+    // The development packages read files from the rest of the checkout.
+    let private = members.packages.iter().filter(|it| it.publish.as_deref() == Some(&[]));
+    let excluded = private.flat_map(|package| ["--exclude", &package.name]);
+    workspace::run(cargo(["package", "--workspace", "--allow-dirty", "--quiet"]).args(excluded))?;
 
     tar::Archive::new(GzDecoder::new(File::open(dist::run()?)?)).unpack(scratch)?;
     let unpacked = scratch.join(dist::name());

@@ -19,6 +19,8 @@ pub struct Package {
     pub license: Option<String>,
     /// `None` for a member of the workspace.
     pub source: Option<String>,
+    /// The registries that may take it, if they are limited. Empty for a development package.
+    pub publish: Option<Vec<String>>,
     pub dependencies: Vec<Dependency>,
     pub targets: Vec<Target>,
 }
