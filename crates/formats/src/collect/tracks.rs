@@ -210,7 +210,9 @@ impl TrackSet {
             max_speed.into_iter().for_each(|limit| track.keep_to(limit, &mut places, log));
             let max_gap = options.max_gap.filter(|_| sampled);
             track.split(&mut self.departures.remove(&node).unwrap_or_default(), max_gap);
-            built.dashes.push(max_speed.is_none().then(|| track.dash(&places)).flatten());
+            built
+                .dashes
+                .push((sampled && max_speed.is_none()).then(|| track.dash(&places)).flatten());
             built.ends.push([places[0], places[places.len() - 1]]);
             built.tracks.push(track);
         }

@@ -1,8 +1,8 @@
 //! Suggests columns for a table that has no header. A suggestion is only ever shown, never used.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::record::Record;
+use super::record::{Record, count_distinct};
 use crate::cell::{epoch_unit, is_numeric, is_time};
 use crate::crs::{fits_degrees, look_like_degrees};
 use crate::reading::Goal;
@@ -107,9 +107,7 @@ impl Table<'_> {
     }
 
     fn distinct(&self, columns: &[usize]) -> usize {
-        let keys =
-            self.rows.iter().map(|row| Vec::from_iter(columns.iter().map(|&at| row.get(at))));
-        keys.collect::<BTreeSet<_>>().len()
+        count_distinct(self.rows.iter().copied(), columns)
     }
 
     /// Whether a column holds words or whole numbers.

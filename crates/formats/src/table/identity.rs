@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashSet;
-
 use super::heading::Heading;
+use super::record::count_distinct;
 use crate::cell::is_numeric;
 use crate::columns::{Choice, Field};
 use crate::error::quoted;
@@ -54,19 +53,22 @@ pub(super) fn false_ids(
     let named = (0..heading.names.len()).filter(|&at| heading.names[at].rank(Field::Id).is_some());
     let (mut wrong, others): (Vec<_>, Vec<_>) = named.partition(|&column| {
         heading.names[column].is_frame()
-            && (distinct(heading, &[column]) < 2 || heading.cells(column).all(is_numeric))
+            && (count_distinct(heading.sample, &[column]) < 2
+                || heading.cells(column).all(is_numeric))
     });
     let counts_rows = |&&column: &&usize| {
         let numbers: Option<Vec<u64>> = heading.cells(column).map(|it| it.parse().ok()).collect();
         numbers.is_some_and(|all| all.len() == rows && all.is_sorted_by(|a, b| a < b))
     };
     let names_nodes = |&column: &usize| {
-        distinct(heading, &[column]) < rows
-            && distinct(heading, &[&[column], time].concat()) == rows
+        count_distinct(heading.sample, &[column]) < rows
+            && count_distinct(heading.sample, &[&[column], time].concat()) == rows
     };
     let file_is_node = reading.several && reading.goal == Goal::Tracks;
-    let better =
-        || others.iter().any(names_nodes) || file_is_node && distinct(heading, time) == rows;
+    let better = || {
+        others.iter().any(names_nodes)
+            || file_is_node && count_distinct(heading.sample, time) == rows
+    };
     let taken: Vec<_> = wrong.iter().copied().map(Some).collect();
     let (surest, _) = heading.candidates(Field::Id, &taken);
     if let Some(&column) =
@@ -90,21 +92,17 @@ pub(super) fn group_column(
         heading.names.get(column).is_some_and(|name| name.is_label_of(GROUP_WORDS))
     };
     if let Some(column) = unused.iter().copied().find(named) {
-        return Some((column, distinct(heading, &[id, column]) > distinct(heading, &[id])));
+        return Some((
+            column,
+            count_distinct(heading.sample, &[id, column]) > count_distinct(heading.sample, &[id]),
+        ));
     }
     let (key, rows) = ([&[id], time].concat(), heading.sample.len());
-    let keys = distinct(heading, &key);
+    let keys = count_distinct(heading.sample, &key);
     // A measurement also tells rows apart, but only by having about as many values.
     let separates = |&column: &usize| {
-        2 * distinct(heading, &[id, column]) <= rows
-            && distinct(heading, &[&key[..], &[column]].concat()) == rows
+        2 * count_distinct(heading.sample, &[id, column]) <= rows
+            && count_distinct(heading.sample, &[&key[..], &[column]].concat()) == rows
     };
     unused.iter().copied().take_while(|_| keys < rows).find(separates).map(|column| (column, false))
-}
-
-/// How many different values the columns have together in the first rows.
-fn distinct(heading: &Heading<'_>, columns: &[usize]) -> usize {
-    let keys =
-        heading.sample.iter().map(|row| Vec::from_iter(columns.iter().map(|&at| row.get(at))));
-    keys.collect::<FxHashSet<_>>().len()
 }

@@ -1,6 +1,8 @@
 //! Splits lines into cells. The `csv` crate cannot split on runs of spaces, misreads a quote after
 //! a space, and lets an unclosed quote swallow the rest of a file.
 
+use rustc_hash::FxHashSet;
+
 use crate::error::Result;
 use crate::text::{Text, trimmed};
 use crate::{ErrorKind, limits};
@@ -56,6 +58,15 @@ pub(crate) struct Record {
     pub hashed: bool,
     text: String,
     spans: Vec<(usize, usize)>,
+}
+
+/// How many different values the columns have together in `rows`.
+pub(super) fn count_distinct<'a>(
+    rows: impl IntoIterator<Item = &'a Record>,
+    columns: &[usize],
+) -> usize {
+    let keys = rows.into_iter().map(|row| Vec::from_iter(columns.iter().map(|&at| row.get(at))));
+    keys.collect::<FxHashSet<_>>().len()
 }
 
 impl Record {

@@ -109,8 +109,8 @@ pub fn write_roles<'a>(
 ) -> io::Result<()> {
     let mut table = TableWriter::new(out, &["time", "id", "role"])?;
     let rows = Vec::from_iter(rows);
-    let show = clock.show_alike(rows.iter().map(|row| row.0).collect::<Vec<_>>());
-    for (time, id, role) in rows {
+    let show = clock.show_alike(rows.iter().map(|row| row.0));
+    for &(time, id, role) in &rows {
         table.row(&[Cell::Text(&show(time)), Cell::Text(id), Cell::Text(role)])?;
     }
     table.finish()

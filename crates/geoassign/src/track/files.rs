@@ -32,9 +32,7 @@ pub fn write_paths(
     let mut map = GeoJsonWriter::new(out)?;
     let mut rows = rows.to_vec();
     rows.sort_by_key(|row| row.node);
-    let show = outline
-        .clock
-        .show_alike(rows.iter().map(|row| row.time.min(outline.end)).collect::<Vec<_>>());
+    let show = outline.clock.show_alike(rows.iter().map(|row| row.time.min(outline.end)));
     for history in rows.chunk_by(|a, b| a.node == b.node) {
         let track = &paths[history[0].node.index()];
         let fixes: Vec<_> = track.visits::<3>().flatten().collect();

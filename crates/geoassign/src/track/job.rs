@@ -15,7 +15,7 @@ use crate::comparison::{self, Comparison, Entry};
 use crate::error::Error;
 use crate::observer::{Observer, Recorder};
 use crate::outcome::{Outcome, OutputFile};
-use crate::report::{Cell, Panels, Report};
+use crate::report::{Cell, Chart, Panels, Report, Scene};
 use crate::summary::{self, Summary};
 use crate::text;
 
@@ -118,11 +118,7 @@ fn track_in<const D: usize>(
         picture::change_chart(&run.roles, &outline),
     ];
     let scene = replay.map(|replay| replay.scene("Replay", &run.roles, &outline));
-    let panels = Arc::new(Panels {
-        scene,
-        charts: charts.into_iter().flatten().collect(),
-        tables: Vec::new(),
-    });
+    let panels = panels(scene, charts);
     Ok(Tracking { run, score, opening_cost, outline, paths, summary, panels })
 }
 
@@ -184,10 +180,10 @@ fn compare_in<const D: usize>(
     let title = format!("Replay of {}", first.method);
     let scene =
         settings.replay.then(|| Replay::new(&recording).scene(&title, &first.roles, outline));
-    let panels = Arc::new(Panels {
-        scene,
-        charts: charts.into_iter().flatten().collect(),
-        tables: Vec::new(),
-    });
+    let panels = panels(scene, charts);
     Ok(Comparison::new(runs, summary, move |_| panels.clone()))
+}
+
+fn panels(scene: Option<Scene>, charts: [Option<Chart>; 2]) -> Arc<Panels> {
+    Arc::new(Panels { scene, charts: charts.into_iter().flatten().collect(), tables: Vec::new() })
 }
