@@ -18,6 +18,8 @@ pub(crate) enum Field {
     Lat,
     Cost,
     Demand,
+    Capacity,
+    Load,
     Candidate,
     Barred,
     Forced,
@@ -33,7 +35,7 @@ pub(crate) enum Field {
 }
 
 impl Field {
-    pub const ALL: [(Self, &str); 22] = [
+    pub const ALL: [(Self, &str); 24] = [
         (Self::Kind, "kind"),
         (Self::Id, "id"),
         (Self::Date, "date"),
@@ -45,6 +47,8 @@ impl Field {
         (Self::Lat, "lat"),
         (Self::Cost, "cost"),
         (Self::Demand, "demand"),
+        (Self::Capacity, "capacity"),
+        (Self::Load, "load"),
         (Self::Candidate, "candidate"),
         (Self::Barred, "barred"),
         (Self::Forced, "forced"),

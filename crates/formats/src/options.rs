@@ -3,6 +3,7 @@ use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
 
+use crate::columns::Field;
 use crate::error::{Result, unknown};
 use crate::{Columns, Error, Source};
 
@@ -45,6 +46,21 @@ pub struct Options {
     pub customers: Option<Source>,
     /// The nodes that may open. They are joined as the customers are.
     pub sites: Option<Source>,
+    /// Read the column `capacity`, as `--capacity file` does. Otherwise it draws a warning.
+    pub capacities: bool,
+    /// Read the column `load`, as any `--capacity` does. Otherwise it draws a warning.
+    pub loads: bool,
+}
+
+impl Options {
+    /// Whether a column for `field` is to be read, where the input has a use for it.
+    pub(crate) fn wants(&self, field: Field) -> bool {
+        match field {
+            Field::Capacity => self.capacities,
+            Field::Load => self.loads,
+            _ => true,
+        }
+    }
 }
 
 /// The formats that can be read.

@@ -6,6 +6,7 @@ use crate::crs::look_like_degrees;
 use crate::error::{Result, quoted};
 use crate::log::Log;
 use crate::reading::{Goal, Reading};
+use crate::table::why_unread;
 use crate::{
     Content, ErrorKind, FileDescription, Format, Options, Snapshot, Source, Space, WarningKind,
 };
@@ -80,7 +81,9 @@ fn warn_of_idle_flags(content: &Content, options: &Options, log: &mut Log) {
     let mut messages: Vec<_> =
         idle.map(|(flag, _, why)| format!("{flag} has no effect: {why}")).collect();
     for field in Field::all().filter(|&field| options.columns.names(field)) {
-        if !any(&|file| file.column(field).is_some()) {
+        if !options.wants(field) {
+            messages.push(format!("--columns {field}=… has no effect: {}", why_unread(field)));
+        } else if !any(&|file| file.column(field).is_some()) {
             messages.push(format!(
                 "--columns {field}=… has no effect: this input has no use for {field}"
             ));

@@ -138,6 +138,7 @@ fn site(listed: &Node, node: &Node) -> Node {
         id: listed.id.clone(),
         cost: listed.cost.or(node.cost),
         opening: listed.opening,
+        capacity: listed.capacity.or(node.capacity),
         ..*node
     }
 }
@@ -148,6 +149,8 @@ impl List {
             cost: listed.cost.or(node.cost),
             demand: if self.weighted { listed.demand } else { node.demand },
             opening: if listed.opening == Opening::Free { node.opening } else { listed.opening },
+            capacity: listed.capacity.or(node.capacity),
+            load: listed.load.or(node.load),
             ..listed.clone()
         }
     }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::interner::Interner;
 use super::links::LinkSet;
+use crate::columns::Field;
 use crate::error::{Result, quoted};
 use crate::instance::{check_cells, costs};
 use crate::log::{Log, Place, counted};
@@ -21,11 +22,17 @@ pub(crate) struct PairRow<'a> {
     pub ends: [&'a str; 2],
     /// Infinite if there is no way.
     pub length: f64,
-    /// Of the first end.
-    pub demand: Option<f64>,
-    /// Of opening the second end.
-    pub cost: Option<f64>,
+    pub weights: Weights,
     pub place: Place,
+}
+
+/// One number for each of [`PairRow::WEIGHTS`].
+type Weights = [Option<f64>; 4];
+
+impl PairRow<'_> {
+    /// The columns that describe one end of a row, and which end.
+    pub const WEIGHTS: [(Field, usize); 4] =
+        [(Field::Demand, 0), (Field::Cost, 1), (Field::Load, 0), (Field::Capacity, 1)];
 }
 
 #[derive(Debug, Default)]
@@ -37,8 +44,8 @@ pub(crate) struct PairSet {
     format: Option<Format>,
     ids: Interner,
     rows: Vec<([u32; 2], f64, Place)>,
-    /// For each id, its demand and its opening cost.
-    weights: Vec<[Option<f64>; 2]>,
+    /// For each id.
+    weights: Vec<Weights>,
     /// Says where a weight first differs from the same node's in an earlier row.
     conflict: Option<(Error, Place)>,
 }
@@ -59,12 +66,11 @@ impl PairSet {
 
     pub fn push(&mut self, row: PairRow<'_>) -> Result<()> {
         let ends = [self.ids.number(row.ends[0])?, self.ids.number(row.ends[1])?];
-        self.weights.resize(self.ids.ids.len(), [None; 2]);
-        for (side, (field, given)) in
-            [("demand", row.demand), ("cost", row.cost)].iter().enumerate()
-        {
-            let earlier = given.and_then(|given| self.weights[ends[side]][side].replace(given));
-            if earlier.is_some() && earlier != *given && self.conflict.is_none() {
+        self.weights.resize(self.ids.ids.len(), [None; _]);
+        for (at, (field, side)) in PairRow::WEIGHTS.into_iter().enumerate() {
+            let given = row.weights[at];
+            let earlier = given.and_then(|given| self.weights[ends[side]][at].replace(given));
+            if earlier.is_some() && earlier != given && self.conflict.is_none() {
                 let cause = format!(
                     "the {field} of {} differs from an earlier row's",
                     quoted(row.ends[side])
@@ -152,16 +158,16 @@ impl PairSet {
         }
         let mut titles = Vec::new();
         for file in &mut log.files {
-            let weights =
-                file.columns.extract_if(.., |(field, _)| matches!(*field, "demand" | "cost"));
+            let is_weight = |name| PairRow::WEIGHTS.iter().any(|(field, _)| field.name() == name);
+            let weights = file.columns.extract_if(.., |(name, _)| is_weight(*name));
             let own: Vec<_> = weights.map(|(_, title)| title).collect();
             file.unused.extend(own.iter().cloned());
             titles.extend(own);
         }
         for title in titles {
             let message = format!(
-                "the column {} is not used; give a network's demands with --customers, and its \
-                 opening costs with --sites",
+                "the column {} is not used; give a network's demands and loads with \
+                 --customers, and its opening costs and capacities with --sites",
                 quoted(&title)
             );
             log.note(WarningKind::UnusedColumn, message);
@@ -198,8 +204,9 @@ impl PairSet {
         }
         let nodes = |ends: &Ends| -> Vec<Node> {
             let node = |&id: &usize| {
-                let [demand, cost] = self.weights[id];
-                Node { cost, demand: demand.unwrap_or(1.0), ..Node::named(&self.ids.ids[id]) }
+                let [demand, cost, load, capacity] = self.weights[id];
+                let demand = demand.unwrap_or(1.0);
+                Node { cost, demand, capacity, load, ..Node::named(&self.ids.ids[id]) }
             };
             ends.members.iter().map(node).collect()
         };

@@ -9,9 +9,9 @@ use crate::columns::Field;
 use crate::error::{Result, quoted};
 use crate::log::{Log, counted};
 use crate::reading::Reading;
-use crate::table::{Record, Separator};
+use crate::table::{Record, Separator, why_unread};
 use crate::text::Text;
-use crate::{Error, ErrorKind, Format, Matrix, Node, Options, Snapshot};
+use crate::{Error, ErrorKind, Format, Matrix, Node, Options, Snapshot, WarningKind};
 
 /// How many cells are searched for the decimal mark: about as many as in the sample of a table.
 const SAMPLE_CELLS: usize = 20_000;
@@ -53,7 +53,30 @@ pub(crate) fn read(
         Format::CostMatrix => grid.into_costs(outline, detected, log),
         _ => grid.into_distances(outline, log),
     };
-    reading.collected.whole(snapshot.map_err(|error| error.at(last_line))?)
+    let mut snapshot = snapshot.map_err(|error| error.at(last_line))?;
+    drop_unwanted(&mut snapshot, reading.options, log);
+    reading.collected.whole(snapshot)
+}
+
+/// Capacities and loads tell which side the sites are on, so they are read even if not asked for.
+fn drop_unwanted(snapshot: &mut Snapshot, options: &Options, log: &mut Log) {
+    let mut nodes: Vec<_> = match snapshot {
+        Snapshot::Costs { sites, customers, .. } => sites.iter_mut().chain(customers).collect(),
+        Snapshot::Distances { nodes, .. } => nodes.iter_mut().collect(),
+        _ => return,
+    };
+    for field in [Field::Capacity, Field::Load].into_iter().filter(|&it| !options.wants(it)) {
+        let taken = nodes.iter_mut().filter_map(|node| match field {
+            Field::Capacity => node.capacity.take(),
+            _ => node.load.take(),
+        });
+        if taken.count() > 0 {
+            log.note(
+                WarningKind::UnusedColumn,
+                format!("{field} is not used; {}", why_unread(field)),
+            );
+        }
+    }
 }
 
 impl Grid {
@@ -136,8 +159,10 @@ impl Grid {
         index_by_label(&self.rows)?;
         index_by_label(&self.columns)?;
         let matrix = Matrix { columns: self.columns.len(), cells: self.cells };
-        let priced = |nodes: &[Node]| nodes.iter().any(|node| node.cost.is_some());
-        let weighted = |nodes: &[Node]| nodes.iter().any(|node| node.demand != 1.0);
+        let priced =
+            |nodes: &[Node]| nodes.iter().any(|node| node.cost.or(node.capacity).is_some());
+        let weighted =
+            |nodes: &[Node]| nodes.iter().any(|node| node.demand != 1.0 || node.load.is_some());
         let signs = priced(&self.rows)
             || !weighted(&self.rows) && (outline.has_sites_in_rows() || weighted(&self.columns));
         if signs && !priced(&self.columns) {
@@ -162,6 +187,8 @@ impl Grid {
         }
         for (node, column) in self.rows.iter_mut().zip(order.iter().map(|&at| &self.columns[at])) {
             node.cost = node.cost.or(column.cost);
+            node.capacity = node.capacity.or(column.capacity);
+            node.load = node.load.or(column.load);
             node.demand = if column.demand == 1.0 { node.demand } else { column.demand };
             if outline.margin == 0 {
                 node.id.clone_from(&column.id);
@@ -208,6 +235,8 @@ impl Grid {
 fn set_weight(node: &mut Node, field: Field, value: f64) {
     match field {
         Field::Cost => node.cost = Some(value),
+        Field::Capacity => node.capacity = Some(value),
+        Field::Load => node.load = Some(value),
         _ => node.demand = value,
     }
 }

@@ -4,7 +4,9 @@ use rustc_hash::FxHashSet;
 
 use crate::cell::{canonical_id, is_missing, is_numeric, keyword};
 use crate::columns::Field;
-use crate::table::{CUSTOMER_WORDS, Heading, Name, Record, SITE_WORDS, Separator, first_records};
+use crate::table::{
+    CUSTOMER_WORDS, Heading, LOOSE, Name, Record, SITE_WORDS, Separator, first_records,
+};
 use crate::text::Head;
 use crate::{Columns, Format};
 
@@ -100,10 +102,11 @@ pub(crate) fn label_key(label: &str) -> String {
     keyword(&canonical_id(label))
 }
 
-/// Whether a label heads opening costs or demands, and not a node.
+/// Whether a label heads opening costs, demands, capacities or loads, and not a node.
 pub(super) fn weight_field(label: &str) -> Option<Field> {
     let name = label.starts_with(char::is_alphabetic).then(|| Name::new(label))?;
-    [Field::Cost, Field::Demand].into_iter().find(|&field| name.rank(field).is_some())
+    let fields = [Field::Cost, Field::Demand, Field::Capacity, Field::Load];
+    fields.into_iter().find(|&field| name.rank(field).is_some_and(|rank| rank < LOOSE))
 }
 
 pub(super) fn is_word(cell: &str) -> bool {

@@ -1,4 +1,4 @@
-//! The two benchmark formats for uncapacitated facility location.
+//! The two benchmark formats for facility location.
 
 use super::{check_cells, costs, numbered};
 use crate::error::Result;
@@ -31,27 +31,35 @@ fn counts<const N: usize>(line: Option<&Vec<&str>>) -> Option<[Result<usize>; N]
     Some(<[&str; N]>::try_from(line?.as_slice()).ok()?.map(count))
 }
 
-/// A cost is that of serving all of a customer's demand, so demands and capacities play no part.
+/// A cost is that of serving all of a customer's demand, so what the file calls demand is a load.
 pub(crate) fn read_or_library(mut words: Words<'_, '_>, reading: &mut Reading<'_>) -> Result<()> {
     let (site_count, customer_count) = sizes(&mut words)?;
     let mut sites = Vec::new();
     for site in 1..=site_count {
-        // Some files have the word "capacity" here.
-        words.take("a capacity", |_| Ok(()))?;
-        sites.push(Node { cost: Some(words.amount("an opening cost")?), ..Node::named(site) });
+        // Some files have the word "capacity" here, for one that the user is to choose.
+        let is_given = words.peek()?.is_some_and(|word| !word.starts_with(char::is_alphabetic));
+        let capacity = match is_given && reading.options.capacities {
+            true => Some(words.amount("a capacity")?),
+            false => words.take("a capacity", |_| Ok(None))?,
+        };
+        let cost = Some(words.amount("an opening cost")?);
+        sites.push(Node { cost, capacity, ..Node::named(site) });
     }
-    let mut cells = Vec::new();
-    for _ in 0..customer_count {
-        words.amount("a demand")?;
+    let (mut customers, mut cells) = (Vec::new(), Vec::new());
+    for customer in 1..=customer_count {
+        let load = Some(words.amount("a demand")?).filter(|_| reading.options.loads);
+        customers.push(Node { load, ..Node::named(customer) });
         for _ in 0..site_count {
             cells.push(words.amount("a service cost")?);
         }
     }
     words.expect_end()?;
     reading.log.file().rows = (site_count + customer_count) as u64;
-    reading.log.detail("capacities", "ignored");
+    if !reading.options.capacities {
+        reading.log.detail("capacities", "ignored");
+    }
     let matrix = Matrix { columns: site_count, cells };
-    reading.collected.whole(costs(sites, numbered(customer_count), matrix))
+    reading.collected.whole(costs(sites, customers, matrix))
 }
 
 pub(crate) fn read_ufl_lib(mut words: Words<'_, '_>, reading: &mut Reading<'_>) -> Result<()> {

@@ -41,15 +41,22 @@ pub struct Node {
     pub opening: Opening,
     /// Whether it is to be served. If not it is a mere site or junction, and its demand is 0.
     pub client: bool,
+    /// The most load that it may carry as a facility, if the input gives that and
+    /// [`Options::capacities`](crate::Options::capacities) asks for it.
+    pub capacity: Option<f64>,
+    /// What it adds to its facility's load, if the input gives that beside the demand and
+    /// [`Options::loads`](crate::Options::loads) asks for it.
+    pub load: Option<f64>,
 }
 
 impl Node {
     pub(crate) fn named(id: impl ToString) -> Self {
-        Self { id: id.to_string(), cost: None, demand: 1.0, opening: Opening::Free, client: true }
+        let (id, opening) = (id.to_string(), Opening::Free);
+        Self { id, cost: None, demand: 1.0, opening, client: true, capacity: None, load: None }
     }
 
     pub(crate) fn stop_being_client(&mut self) {
-        (self.client, self.demand) = (false, 0.0);
+        (self.client, self.demand, self.load) = (false, 0.0, None);
     }
 }
 

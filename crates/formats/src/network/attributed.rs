@@ -100,12 +100,11 @@ impl Graph {
         use Field::*;
         let titles = [keys_of(&self.nodes), keys_of(&self.edges)];
         let chosen = &reading.columns_among(titles.iter().flatten().copied());
-        let log = &mut reading.log;
-        let mut keys = Keys::find(
-            &self.nodes,
-            &[Id, Lon, Lat, X, Y, Cost, Demand, Candidate, Barred, Forced],
-            chosen,
-        )?;
+        let (log, options) = (&mut reading.log, reading.options);
+        let mut fields =
+            vec![Id, Lon, Lat, X, Y, Cost, Demand, Capacity, Load, Candidate, Barred, Forced];
+        fields.retain(|&field| options.wants(field));
+        let mut keys = Keys::find(&self.nodes, &fields, chosen)?;
         keys.0.extend(Keys::find(&self.edges, &[Length], chosen)?.0);
         if chosen.get(Id).is_none() && self.are_named_by("label") {
             keys.0.retain(|(field, _)| *field != Id);
@@ -121,11 +120,11 @@ impl Graph {
         };
         let unused = titles.map(|all| Vec::from_iter(all.into_iter().filter(|key| !is_used(key))));
         log.file().unused = unused.iter().flatten().map(|key| title(key)).collect();
-        let mut usable = vec![Cost, Demand, Barred, Forced];
+        let mut usable = vec![Cost, Demand, Capacity, Load, Barred, Forced];
         usable.retain(|&field| !chosen.omits(field) && keys.of(field).is_none());
         for &key in &unused[0] {
             let cells = self.nodes.iter().filter_map(|node| node.get(Some(key)));
-            warn_if_it_matters((key, key), cells, Purpose::Points, &usable, log);
+            warn_if_it_matters((key, key), cells, Purpose::Points, (&usable, options), log);
         }
         let (axes, crs) = match &self.crs {
             _ if keys.of(Lon).is_some() && keys.of(Lat).is_some() => ([Lon, Lat], Crs::Degrees),
@@ -190,6 +189,8 @@ fn node<'a>(item: &'a Item, keys: &Keys<'_>) -> Result<(&'a str, Node)> {
         demand: item.amount(keys.of(Field::Demand))?.unwrap_or(1.0),
         opening: opening(|field| keys.of(field).map(|_| says(field)).transpose())?,
         client: true,
+        capacity: item.amount(keys.of(Field::Capacity))?,
+        load: item.amount(keys.of(Field::Load))?,
     };
     Ok((id, node))
 }

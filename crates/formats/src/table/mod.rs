@@ -18,7 +18,7 @@ pub(crate) use names::{CUSTOMER_WORDS, LOOSE, Name, SITE_WORDS};
 pub(crate) use record::{Record, Separator};
 pub(crate) use rows::collect_rows;
 pub(crate) use schema::Schema;
-pub(crate) use unused::warn_if_it_matters;
+pub(crate) use unused::{warn_if_it_matters, why_unread};
 
 use self::guess::Guess;
 use crate::cell::is_numeric;

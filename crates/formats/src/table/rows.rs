@@ -160,7 +160,10 @@ impl<'a> Rows<'a> {
         if demand.is_none() && schema.has(Field::Demand) {
             log.count(WarningKind::NoDemand, record.line);
         }
-        let node = Node { cost, demand: demand.unwrap_or(1.0), opening, ..Node::named(id) };
+        let (capacity, load) =
+            (self.weight(record, Field::Capacity)?, self.weight(record, Field::Load)?);
+        let demand = demand.unwrap_or(1.0);
+        let node = Node { cost, demand, opening, capacity, load, ..Node::named(id) };
         points.push(node, position, record.line, log)
     }
 
@@ -196,9 +199,11 @@ impl<'a> Rows<'a> {
             true if NO_WAY.iter().any(|word| cell.eq_ignore_ascii_case(word)) => f64::INFINITY,
             true => self.weight(record, Field::Length)?.unwrap_or(f64::INFINITY),
         };
-        let (demand, cost) =
-            (self.weight(record, Field::Demand)?, self.weight(record, Field::Cost)?);
-        pairs.push(PairRow { ends, length, demand, cost, place: log.place(record.line) })
+        let mut weights = [None; _];
+        for (weight, (field, _)) in weights.iter_mut().zip(PairRow::WEIGHTS) {
+            *weight = self.weight(record, field)?;
+        }
+        pairs.push(PairRow { ends, length, weights, place: log.place(record.line) })
     }
 
     /// The position, or `None` for a row that is skipped and counted.

@@ -111,13 +111,19 @@ impl Schema {
         use Field::*;
         let own: &[Field] = match (self.purpose, reading.side) {
             (Purpose::Tracks, _) => &[Time, Date, Id, Cost, Demand],
-            (Purpose::Points, Side::Customers) if reading.options.sites.is_some() => &[Id, Demand],
-            (Purpose::Points, Side::Sites) => &[Id, Cost, Candidate, Barred, Forced],
-            (Purpose::Points, _) => &[Id, Cost, Demand, Candidate, Barred, Forced],
+            (Purpose::Points, Side::Customers) if reading.options.sites.is_some() => {
+                &[Id, Demand, Load]
+            }
+            (Purpose::Points, Side::Sites) => &[Id, Cost, Capacity, Candidate, Barred, Forced],
+            (Purpose::Points, _) => &[Id, Cost, Demand, Capacity, Load, Candidate, Barred, Forced],
             (Purpose::Dig, _) => &[Kind, Id, Strength, Weight, Skills],
-            (Purpose::Links, _) => return vec![From, To, Length, Demand, Cost],
+            (Purpose::Links, _) => &[From, To, Length, Demand, Cost, Capacity, Load],
         };
-        let own = own.iter().filter(|&&field| field != Id || self.id_parts.is_empty());
+        let own = own.iter().filter(|&&field| reading.options.wants(field));
+        if self.purpose == Purpose::Links {
+            return own.copied().collect();
+        }
+        let own = own.filter(|&&field| field != Id || self.id_parts.is_empty());
         let movebank = heading.has_name("locationlong");
         let visible = (movebank || heading.chosen.names(Visible)).then_some(&Visible);
         self.axes.0.iter().chain(own).chain(visible).copied().collect()
@@ -196,7 +202,8 @@ impl Schema {
     /// Works out each column's decimal mark from the first rows.
     pub fn learn_numbers(&mut self, sample: &[Record], semicolons: bool, options: &Options) {
         use Field::*;
-        let numeric = [Time, X, Y, Z, Lon, Lat, Cost, Demand, Strength, Weight, Length];
+        let numeric =
+            [Time, X, Y, Z, Lon, Lat, Cost, Demand, Capacity, Load, Strength, Weight, Length];
         let evidence = numeric.map(|field| {
             let cells = sample.iter().map(|record| self.cell(record, field));
             NumberStyle::evidence(cells)
@@ -251,7 +258,7 @@ impl Schema {
                 (&title, &flag_name),
                 heading.cells(column),
                 self.purpose,
-                &usable,
+                (&usable, reading.options),
                 log,
             );
         }

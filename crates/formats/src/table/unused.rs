@@ -2,11 +2,11 @@
 
 use super::heading::Purpose;
 use super::names::{CUSTOMER_WORDS, Name, SITE_WORDS};
-use crate::WarningKind;
 use crate::cell::{is_missing, is_numeric, yes_or_no};
 use crate::columns::Field;
 use crate::error::quoted;
 use crate::log::Log;
+use crate::{Options, WarningKind};
 
 /// Enough cells to tell what a column holds.
 const JUDGED_CELLS: usize = 1000;
@@ -22,13 +22,14 @@ pub(crate) fn warn_if_it_matters<'a>(
     (title, flag_name): (&str, &str),
     cells: impl Iterator<Item = &'a str> + Clone,
     purpose: Purpose,
-    usable: &[Field],
+    (usable, options): (&[Field], &Options),
     log: &mut Log,
 ) {
     let name = Name::new(title);
     let cells = cells.filter(|cell| !is_missing(cell)).take(JUDGED_CELLS);
     let advice = match meaning(&name, cells, purpose) {
         None => return,
+        Some(Meaning::Field(field)) if !options.wants(field) => why_unread(field).into(),
         Some(Meaning::Field(field)) if !usable.contains(&field) => return,
         Some(Meaning::Field(field)) => {
             format!("to use it as {field}, add --columns {field}={flag_name}")
@@ -39,6 +40,14 @@ pub(crate) fn warn_if_it_matters<'a>(
         WarningKind::UnusedColumn,
         format!("the column {} is not used; {advice}", quoted(title)),
     );
+}
+
+/// Why a column of capacities or loads that was not asked for has no effect.
+pub(crate) fn why_unread(field: Field) -> &'static str {
+    match field {
+        Field::Capacity => "to keep to these capacities, add --capacity file",
+        _ => "loads count only with --capacity",
+    }
 }
 
 enum Meaning {
@@ -66,10 +75,11 @@ fn meaning<'a>(
     let high = name.has_any("alt altitude") || name.is_any("z height baroaltitude geoaltitude");
     let weighty = name.has_any(DEMAND_WORDS) && !name.has_any("id density");
     let costly = name.has_any("cost rent") || is(Field::Cost);
+    let roomy = name.has_any("capacity capacities") || is(Field::Capacity);
     let ruled = is(Field::Candidate) || is(Field::Barred) || is(Field::Forced);
     Some(match purpose {
         Tracks | Points | Dig if high && numbers() => Meaning::Field(Field::Z),
-        Tracks | Points if weighty && numbers() => Meaning::Field(Field::Demand),
+        Tracks | Points if weighty && !roomy && numbers() => Meaning::Field(Field::Demand),
         Points if name.is_any(DEMAND_NAMES) && numbers() => Meaning::Field(Field::Demand),
         Tracks | Points if costly && numbers() => Meaning::Field(Field::Cost),
         Points if name.is_any(FORCED_NAMES) && answers() => Meaning::Field(Field::Forced),
@@ -77,10 +87,10 @@ fn meaning<'a>(
             Meaning::Field(Field::Barred)
         }
         Tracks if ruled && answers() => Other("any moving node may open, and none must"),
-        Tracks | Points | Dig if name.has_any("capacity capacities") && numbers() => {
-            Other("loads are not limited")
-        }
-        Tracks | Points if name.is_any("load") && numbers() => Other("loads are not limited"),
+        Points if roomy && numbers() => Meaning::Field(Field::Capacity),
+        Points if is(Field::Load) && numbers() => Meaning::Field(Field::Load),
+        Tracks | Dig if roomy && numbers() => Other("loads are not limited"),
+        Tracks if is(Field::Load) && numbers() => Other("loads are not limited"),
         Points if name.is_any("priority") => Other("nodes count by their demand alone"),
         Points
             if is(Field::Kind)
@@ -94,6 +104,7 @@ fn meaning<'a>(
             Other("every robot reaches as far as --range")
         }
         Links if name.is_any("oneway directed") => Other("links lead both ways"),
+        Links if roomy && numbers() => Meaning::Field(Field::Capacity),
         Links if weighty && numbers() => Meaning::Field(Field::Demand),
         _ => return None,
     })

@@ -1,5 +1,6 @@
 //! Tests through the public interface. Files in `samples` are also the fuzzer's seeds.
 
+mod capacities;
 mod cleaning;
 mod columns;
 mod containers;
@@ -46,6 +47,7 @@ fn options(flags: &str) -> Options {
             ("sheet", value) => options.sheet = Some(value.into()),
             ("customers", text) => options.customers = Some(Source::memory("customers.csv", text)),
             ("sites", text) => options.sites = Some(Source::memory("sites.csv", text)),
+            ("capacity", value) => (options.loads, options.capacities) = (true, value == "file"),
             ("skip", _) => options.skip_bad_rows = true,
             other => panic!("unknown flag {other:?}"),
         }
