@@ -1,4 +1,5 @@
-//! Maximum flow with the minimum cut as its certificate, warm start and rollback.
+//! Maximum flow with the minimum cut as its certificate, warm start and rollback; and
+//! [minimum-cost flow](MinCostFlow) with its potentials as the certificate.
 //!
 //! ```
 //! use flow::{MaxFlow, Network, Vertex};
@@ -22,14 +23,17 @@
 //! # Ok::<(), flow::FlowError>(())
 //! ```
 
+mod basis;
 mod graph;
 mod max_flow;
+mod min_cost;
 mod network;
 mod paths;
 mod push_relabel;
 mod residual;
 
-pub use graph::{EdgeFlow, GraphFlow, max_flow};
+pub use graph::{EdgeFlow, GraphCostFlow, GraphFlow, max_flow, min_cost_flow};
 pub use max_flow::{Checkpoint, Cut, MaxFlow};
+pub use min_cost::MinCostFlow;
 pub use network::{Arc, ArcId, FlowError, Network, Vertex};
 pub use petgraph;

@@ -60,10 +60,13 @@ impl Network {
         &self.arcs
     }
 
+    pub(crate) fn check_size(&self) -> Result<(), FlowError> {
+        let fits = self.arcs.len().max(self.vertices as usize) <= Self::MAX_SIZE;
+        if fits { Ok(()) } else { Err(FlowError::TooLarge) }
+    }
+
     pub(crate) fn check(&self, source: Vertex, sink: Vertex) -> Result<(), FlowError> {
-        if self.arcs.len().max(self.vertices as usize) > Self::MAX_SIZE {
-            return Err(FlowError::TooLarge);
-        }
+        self.check_size()?;
         let highest = self.arcs.iter().map(|arc| arc.from.max(arc.to));
         let vertex = highest.fold(source.max(sink), Vertex::max);
         if vertex.0 >= self.vertices {
@@ -73,7 +76,7 @@ impl Network {
     }
 }
 
-/// Why there is no maximum flow to report.
+/// Why there is no flow to report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum FlowError {
@@ -91,7 +94,29 @@ pub enum FlowError {
     /// There are more than [`Network::MAX_SIZE`] vertices or arcs.
     #[error("a network may have at most {} vertices and as many arcs", Network::MAX_SIZE)]
     TooLarge,
-    /// The value of the maximum flow does not fit a `u64`.
-    #[error("the maximum flow exceeds {}; use smaller capacities", u64::MAX)]
+    /// The value of the maximum flow, or the sum of the supplies, does not fit a `u64`.
+    #[error("the flow exceeds {}; use smaller capacities or supplies", u64::MAX)]
     Overflow,
+    /// The supplies and the demands differ in sum.
+    #[error("the supplies sum to {surplus}, not to 0; add a vertex that makes up the difference")]
+    Unbalanced {
+        /// The supplies less the demands.
+        surplus: i128,
+    },
+    /// No flow meets all supplies and demands.
+    #[error("{stranded} of the supply cannot reach a demand; add arcs or capacity")]
+    Infeasible {
+        /// The least that any flow leaves behind.
+        stranded: u64,
+    },
+    /// An arc costs more than [`MinCostFlow::MAX_COST`](crate::MinCostFlow::MAX_COST), or the cost
+    /// of the flow does not fit an `i128`.
+    #[error("a cost is too large; use a larger unit")]
+    CostOverflow,
+    /// An edge of an undirected graph has a negative cost, so that flow would go back and forth on it.
+    #[error("an undirected edge has a negative cost; use a directed graph")]
+    NegativeEdge,
+    /// The caller's `should_stop` ended the work.
+    #[error("the solver was stopped before the flow was cheapest")]
+    Stopped,
 }

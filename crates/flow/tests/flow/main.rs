@@ -1,0 +1,4 @@
+//! Every flow against its certificate and against brute force.
+
+mod max_flow;
+mod min_cost;
