@@ -3,12 +3,10 @@
 use crate::basis::{ARTIFICIAL, Basis, Link};
 use crate::{ArcId, FlowError, Network, Vertex};
 
-/// The fewest arcs among which the best is chosen to enter the tree.
-const SMALLEST_BLOCK: usize = 32;
-
-/// The number of those follows the mean work of about so many recent pivots, so that neither
-/// choosing nor pivoting dominates.
-const RECENT_PIVOTS: usize = 64;
+/// Arcs that would lower the cost are sought in blocks of this size, whenever fewer than
+/// `CANDIDATES` are known. The best of those enters the tree.
+const BLOCK: usize = 32;
+const CANDIDATES: usize = 16;
 
 /// `should_stop` is asked after about so many looks at an arc or a vertex.
 const WORK_PER_POLL: usize = 100_000;
@@ -142,11 +140,9 @@ impl MinCostFlow {
         &mut self,
         mut should_stop: impl FnMut() -> bool,
     ) -> Result<i128, FlowError> {
-        let (mut recent, mut work) = (0, 0);
-        while let Some((arc, looks)) = self.entering(SMALLEST_BLOCK + recent / RECENT_PIVOTS) {
-            let steps = self.pivot(arc);
-            recent = recent - recent / RECENT_PIVOTS + steps;
-            work += looks + steps;
+        let (mut candidates, mut work) = (Vec::new(), 0);
+        while let Some((arc, looks)) = self.entering(&mut candidates) {
+            work += looks + self.pivot(arc);
             if work >= WORK_PER_POLL {
                 work = 0;
                 if should_stop() {
@@ -174,21 +170,28 @@ impl MinCostFlow {
         self.basis.rise(root, vertex.0)
     }
 
-    /// The arc that gains most in the next `block` arcs that hold a gain, and how many were seen.
-    fn entering(&mut self, block: usize) -> Option<(usize, usize)> {
-        let (mut best, mut lowest, mut looks) = (None, 0, 0);
-        while best.is_none() && looks < self.ways.len() {
-            let end = self.ways.len().min(self.cursor + block);
-            for (way, arc) in self.ways[self.cursor..end].iter().zip(self.cursor..) {
-                let reduced_cost = way.cost - self.basis.rise(way.tail, way.head);
-                if reduced_cost < lowest {
-                    (best, lowest) = (Some(arc), reduced_cost);
-                }
-            }
-            looks += end - self.cursor;
+    /// Renews `candidates`, which are arcs with their reduced costs. Takes the best of them out, and
+    /// returns it with the number of arcs looked at.
+    fn entering(&mut self, candidates: &mut Vec<(i128, usize)>) -> Option<(usize, usize)> {
+        let reduced_cost = |way: &Way| way.cost - self.basis.rise(way.tail, way.head);
+        candidates.retain_mut(|(cost, arc)| {
+            *cost = reduced_cost(&self.ways[*arc]);
+            *cost < 0
+        });
+        let (mut looks, mut wanted) = (0, CANDIDATES);
+        while candidates.len() < wanted && looks < self.ways.len() {
+            let end = self.ways.len().min(self.cursor + BLOCK);
+            let costs = self.ways[self.cursor..end].iter().map(reduced_cost).zip(self.cursor..);
+            candidates.extend(costs.filter(|&(cost, _)| cost < 0));
+            (looks, wanted) = (looks + end - self.cursor, 1);
             self.cursor = end % self.ways.len();
         }
-        best.map(|arc| (arc, looks))
+        if candidates.len() > 2 * CANDIDATES {
+            candidates.select_nth_unstable(CANDIDATES);
+            candidates.truncate(CANDIDATES);
+        }
+        let best = (0..candidates.len()).min_by_key(|&at| candidates[at].0)?;
+        Some((candidates.swap_remove(best).1, looks + candidates.len()))
     }
 
     /// Sends all it can around the cycle that `arc` closes. Returns how many vertices it visited.

@@ -3,11 +3,12 @@
 use crate::load::Posts;
 use crate::{Load, Skills};
 
-/// What a treasure is worth. Costs are whole numbers on this scale, so that bounds are exact.
+/// What the most valuable treasure is worth. Costs are whole numbers on this scale, so that bounds are exact.
 pub(crate) const WORTH: u64 = 1 << 30;
 
-/// What greedy choices add to each price, so that robots that cost nothing are not wasted.
-pub(crate) const SURCHARGE: u64 = WORTH >> 10;
+/// What greedy choices add to each price, as one part in so many of the treasure's worth, so that
+/// robots that cost nothing are not wasted.
+pub(crate) const SURCHARGE: u64 = 1 << 10;
 
 /// A price's floor, as a share of its first value. Steps are relative, so 0 would be final without.
 const FLOOR: f32 = 0.3;
@@ -25,7 +26,7 @@ pub(crate) const HIGHEST_PRICE: u64 = 64;
 const STEPS: usize = 200;
 const STEPS_PER_OFFER: usize = 4;
 
-/// A robot's price as a share of a treasure's worth, following demand.
+/// A robot's price as a share of [`WORTH`], following demand.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Price {
     share: f32,

@@ -1,89 +1,27 @@
 //! Robots, treasures, and who reaches whom.
 
-use geom::{NeighbourIndex, Point};
+use geom::{Aabb, Point};
 use serde::{Deserialize, Serialize};
 
+use crate::market::{Market, Party, Ruler, SOLD};
 use crate::rows::Rows;
-use crate::{Load, Skills};
+use crate::{Load, Robot, RobotId, Treasure, TreasureId};
 
-/// The most robots and treasures in an [`Instance`], the most pairs of a robot and a treasure in
-/// range, and the most links in a simulation.
+/// The most robots and treasures in an [`Instance`], the most pairs of a robot and a treasure that
+/// a solver lists, and the most links in a simulation.
 pub const MAX_PAIRS: usize = 30_000_000;
+
+/// The largest sum of the values. Bounds and their differences then fit an `isize`.
+const MAX_VALUE: u64 = usize::MAX as u64 >> 2;
 
 /// The most that rounding may add to a range, relative to it.
 pub(crate) const ROUNDING: f64 = 1e-9;
-
-/// A robot, by its place in [`Instance::robots`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct RobotId(pub usize);
-
-/// A treasure, by its place in [`Instance::treasures`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct TreasureId(pub usize);
-
-/// A robot. It can work on one treasure.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Robot<const D: usize> {
-    /// Where it stands.
-    pub position: Point<D>,
-    /// How much it lifts.
-    pub strength: u64,
-    /// What it can do. In a crew it uses one of these.
-    pub skills: Skills,
-}
-
-impl<const D: usize> Robot<D> {
-    /// A robot without skills.
-    pub fn new(position: impl Into<Point<D>>, strength: u64) -> Self {
-        Self { position: position.into(), strength, skills: Skills::NONE }
-    }
-
-    /// The same robot with these skills.
-    pub fn with_skills(self, skills: Skills) -> Self {
-        Self { skills, ..self }
-    }
-
-    /// What it brings.
-    pub fn load(&self) -> Load {
-        Load { amount: self.strength, skills: self.skills }
-    }
-}
-
-/// A treasure. One that weighs nothing and needs no skill is unearthed without a crew.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Treasure<const D: usize> {
-    /// Where it lies.
-    pub position: Point<D>,
-    /// The strength that its crew must have in all.
-    pub weight: u64,
-    /// Its crew must have a different robot for each of these.
-    pub skills: Skills,
-}
-
-impl<const D: usize> Treasure<D> {
-    /// A treasure that needs no skill.
-    pub fn new(position: impl Into<Point<D>>, weight: u64) -> Self {
-        Self { position: position.into(), weight, skills: Skills::NONE }
-    }
-
-    /// The same treasure, needing these skills.
-    pub fn with_skills(self, skills: Skills) -> Self {
-        Self { skills, ..self }
-    }
-
-    /// What it needs.
-    pub fn load(&self) -> Load {
-        Load { amount: self.weight, skills: self.skills }
-    }
-}
 
 /// Why robots and treasures do not make an [`Instance`].
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum InstanceError {
-    /// The range is negative, too large or not a number.
+    /// The range, or that of a robot, is negative, too large or not a number.
     #[error("the range must be a number from 0 to 1e100, not {0}")]
     Range(f64),
     /// A coordinate of this robot is not [`geom::in_range`].
@@ -98,10 +36,13 @@ pub enum InstanceError {
     /// The sum of the weights overflows at this treasure.
     #[error("the weights sum to more than {}; use a larger unit", i64::MAX)]
     WeightOverflow(TreasureId),
+    /// The sum of the values overflows at this treasure.
+    #[error("the values sum to more than {MAX_VALUE}; use a larger unit")]
+    ValueOverflow(TreasureId),
     /// There are more than [`MAX_PAIRS`] robots and treasures.
     #[error("there are more than {MAX_PAIRS} robots and treasures; split the area")]
     TooLarge,
-    /// More than [`MAX_PAIRS`] pairs are in range.
+    /// A [generated](crate::generate) instance would have more than [`MAX_PAIRS`] pairs in range.
     #[error(
         "more than {MAX_PAIRS} pairs of a robot and a treasure are in range; \
          use a shorter range or split the area"
@@ -118,68 +59,72 @@ pub enum InstanceError {
 pub struct Instance<const D: usize> {
     robots: Vec<Robot<D>>,
     treasures: Vec<Treasure<D>>,
-    range: f64,
-    /// The robots in range of each treasure, ascending.
+    range: Option<f64>,
+    /// The robots, all free of charge.
     #[serde(skip)]
-    pub(crate) in_range: Rows,
+    pub(crate) fleet: Market<D>,
 }
 
 #[derive(Deserialize)]
 struct Unchecked<const D: usize> {
     robots: Vec<Robot<D>>,
     treasures: Vec<Treasure<D>>,
-    range: f64,
+    range: Option<f64>,
 }
 
 impl<const D: usize> TryFrom<Unchecked<D>> for Instance<D> {
     type Error = InstanceError;
 
     fn try_from(parts: Unchecked<D>) -> Result<Self, InstanceError> {
-        Self::new(parts.robots, parts.treasures, parts.range)
+        Self::checked(parts.robots, parts.treasures, parts.range)
     }
 }
 
 impl<const D: usize> Instance<D> {
-    /// Checks the input and finds the p pairs in range, typically in O((n + p) log n).
+    /// Checks the input and indexes the robots, in O(n log n). No robot goes beyond `range`.
     ///
     /// # Errors
-    /// An [`InstanceError`] for a number out of range, or for more than [`MAX_PAIRS`] allows.
+    /// An [`InstanceError`] for a number out of range, or for more than [`MAX_PAIRS`] members.
     pub fn new(
         robots: Vec<Robot<D>>,
         treasures: Vec<Treasure<D>>,
         range: f64,
     ) -> Result<Self, InstanceError> {
-        let mut instance = Self { robots, treasures, range, in_range: Rows::default() };
+        Self::checked(robots, treasures, Some(range))
+    }
+
+    /// Like [`new`](Self::new), but a robot without a range of its own reaches every treasure.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn unlimited(
+        robots: Vec<Robot<D>>,
+        treasures: Vec<Treasure<D>>,
+    ) -> Result<Self, InstanceError> {
+        Self::checked(robots, treasures, None)
+    }
+
+    fn checked(
+        robots: Vec<Robot<D>>,
+        treasures: Vec<Treasure<D>>,
+        range: Option<f64>,
+    ) -> Result<Self, InstanceError> {
+        let mut instance = Self { robots, treasures, range, fleet: Market::default() };
         instance.check()?;
-        let index: NeighbourIndex<u32, D> =
-            instance.robots.iter().map(|robot| robot.position).zip(0..).collect();
-        let Self { robots, treasures, in_range, .. } = &mut instance;
-        for treasure in treasures {
-            let start = in_range.entries.len();
-            index.within(&treasure.position, range * (1.0 + ROUNDING), |robot, distance| {
-                if distance <= range
-                    || within(&robots[robot as usize].position, &treasure.position, range)
-                {
-                    in_range.entries.push(robot);
-                }
-            });
-            if in_range.entries.len() > MAX_PAIRS {
-                return Err(InstanceError::TooDense);
-            }
-            in_range.entries[start..].sort_unstable();
-            in_range.end_row();
-        }
+        let robots = (0..instance.robots.len()).map(|robot| instance.party(robot));
+        instance.fleet = Market::new(robots, Ruler::new(instance.longest_trip(), Ruler::FINEST));
         Ok(instance)
     }
 
     fn check(&self) -> Result<(), InstanceError> {
-        if !(self.range >= 0.0 && geom::in_range(self.range)) {
-            return Err(InstanceError::Range(self.range));
+        let mut ranges = self.robots.iter().filter_map(|robot| robot.range).chain(self.range);
+        if let Some(range) = ranges.find(|&range| !(range >= 0.0 && geom::in_range(range))) {
+            return Err(InstanceError::Range(range));
         }
         if self.robots.len() + self.treasures.len() > MAX_PAIRS {
             return Err(InstanceError::TooLarge);
         }
-        let (mut strength, mut weight) = (0u64, 0u64);
+        let (mut strength, mut weight, mut value) = (0u64, 0u64, 0u64);
         let fits = |&sum: &u64| i64::try_from(sum).is_ok();
         for (robot, id) in self.robots.iter().zip((0..).map(RobotId)) {
             if !geom::point_in_range(&robot.position) {
@@ -194,6 +139,8 @@ impl<const D: usize> Instance<D> {
             }
             let sum = weight.checked_add(treasure.weight).filter(fits);
             weight = sum.ok_or(InstanceError::WeightOverflow(id))?;
+            let sum = value.checked_add(treasure.value).filter(|&sum| sum <= MAX_VALUE);
+            value = sum.ok_or(InstanceError::ValueOverflow(id))?;
         }
         Ok(())
     }
@@ -208,27 +155,68 @@ impl<const D: usize> Instance<D> {
         &self.treasures
     }
 
-    /// How far a robot may go.
+    /// How far any robot may go; infinite for an [`unlimited`](Self::unlimited) instance.
     pub fn range(&self) -> f64 {
-        self.range
+        self.range.unwrap_or(f64::INFINITY)
     }
 
-    /// The robots that reach `treasure`, ascending.
+    /// The k robots that reach `treasure`, ascending, typically in O(log n + k log k).
     ///
     /// # Panics
     /// If there is no such treasure.
     pub fn robots_in_range(&self, treasure: TreasureId) -> impl ExactSizeIterator<Item = RobotId> {
-        self.in_range.of(treasure.0).map(RobotId)
+        let mut robots = Vec::new();
+        self.list(&self.treasures[treasure.0], &mut robots);
+        robots.into_iter().map(|robot| RobotId(robot as usize))
     }
 
-    /// The distance from a robot to a treasure; the range itself if only rounding exceeds that.
+    /// The distance from a robot to a treasure; its range if only rounding exceeds that.
     ///
     /// # Panics
     /// If there is no such robot or treasure.
     pub fn distance(&self, robot: RobotId, treasure: TreasureId) -> f64 {
-        let (from, to) = (&self.robots[robot.0].position, &self.treasures[treasure.0].position);
-        let distance = geom::distance(from, to);
-        if within(from, to, self.range) { distance.min(self.range) } else { distance }
+        let (from, to) = (self.party(robot.0), &self.treasures[treasure.0].position);
+        let distance = geom::distance(&from.position, to);
+        if within(&from.position, to, from.range) { distance.min(from.range) } else { distance }
+    }
+
+    /// A robot, with the range that holds for it.
+    pub(crate) fn party(&self, robot: usize) -> Party<D> {
+        let robot = &self.robots[robot];
+        let range = robot.range.map_or(self.range(), |own| own.min(self.range()));
+        Party { position: robot.position, range, load: robot.load() }
+    }
+
+    /// A finite distance that no robot can be sent beyond, but for rounding.
+    pub(crate) fn longest_trip(&self) -> f64 {
+        let robots = self.robots.iter().map(|robot| robot.position);
+        let Aabb { min, max } =
+            Aabb::around(robots.chain(self.treasures.iter().map(|treasure| treasure.position)));
+        let ranges = (0..self.robots.len()).map(|robot| self.party(robot).range);
+        ranges.fold(0.0, f64::max).min(geom::distance(&min, &max))
+    }
+
+    /// The robots in range of each treasure, ascending, unless there are more than `most` pairs.
+    pub(crate) fn pairs(&self, most: usize) -> Option<Rows> {
+        let mut rows = Rows::default();
+        for treasure in &self.treasures {
+            self.list(treasure, &mut rows.entries);
+            rows.end_row();
+            if rows.entries.len() > most {
+                return None;
+            }
+        }
+        Some(rows)
+    }
+
+    fn list(&self, treasure: &Treasure<D>, robots: &mut Vec<u32>) {
+        let start = robots.len();
+        let anyone = Party::asking(treasure.position, Load::default());
+        self.fleet.offers(&anyone, SOLD, |robot, _| {
+            robots.push(robot);
+            SOLD
+        });
+        robots[start..].sort_unstable();
     }
 }
 

@@ -1,5 +1,5 @@
 //! Robots to treasures: send each robot to at most one treasure in its range, so that as many
-//! treasures as possible get a crew that is strong enough.
+//! treasures as possible, or the most value, get a crew that is strong enough, with little travel.
 //!
 //! ```
 //! use unearth::{Instance, Robot, SearchOptions, Treasure};
@@ -19,8 +19,10 @@
 //!
 //! | Function | What it gives |
 //! | --- | --- |
-//! | [`search`] | A near-optimal assignment and an upper bound, in linear time |
+//! | [`search`] | A near-optimal assignment and an upper bound. The optimum if each treasure takes one robot |
 //! | [`exact`] | The optimum, or the best found and a bound when its work runs out |
+//! | [`shorten`] | Less travel for any solution |
+//! | [`reasons`] | Why each buried treasure is left |
 //! | [`decide`] | Whether k treasures can be unearthed, by the polynomial cases of the problem |
 //! | [`local`] | Degener's distributed approximation, which may send a robot 5 times its range |
 //! | [`local_greedy`] | A distributed method that keeps to the range |
@@ -30,11 +32,17 @@ mod decide;
 mod distributed;
 pub mod generate;
 mod instance;
+mod knapsack;
 mod load;
+mod market;
+mod member;
 mod problem;
+mod reason;
+mod roster;
 mod rows;
 mod solution;
 mod solve;
+mod travel;
 mod verify;
 
 pub use decide::{Answer, Method, Undecided, decide, decide_by};
@@ -43,9 +51,12 @@ pub use distributed::{
     LocalMessage, LocalNode, LocalOptions, all_to_all, by_skills, local, local_greedy,
 };
 pub use geom::Point;
-pub use instance::{Instance, InstanceError, MAX_PAIRS, Robot, RobotId, Treasure, TreasureId};
+pub use instance::{Instance, InstanceError, MAX_PAIRS};
 pub use load::{Load, Skills};
+pub use member::{Robot, RobotId, Treasure, TreasureId};
 pub use mis_local::{self, NodeId, RunError, Simulator, Traffic, WeightRule};
+pub use reason::{Reason, reasons};
 pub use solution::Solution;
 pub use solve::{ExactOptions, SearchOptions, exact, search, upper_bound};
+pub use travel::shorten;
 pub use verify::{Verdict, Violation, verify};

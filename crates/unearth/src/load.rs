@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 /// A set of up to 64 skills: bit `i` stands for skill `i`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Skills(pub u64);
 
 impl Skills {
@@ -14,10 +16,16 @@ impl Skills {
     pub fn count(self) -> u32 {
         self.0.count_ones()
     }
+
+    /// Each skill as a set of its own.
+    pub(crate) fn each(self) -> impl Iterator<Item = Self> {
+        let rests = std::iter::successors(Some(self.0), |rest| Some(rest & rest.wrapping_sub(1)));
+        rests.take_while(|&rest| rest != 0).map(|rest| Self(rest & rest.wrapping_neg()))
+    }
 }
 
 /// What a robot brings, or what a treasure needs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Load {
     /// A robot's strength, or a treasure's weight.
     pub amount: u64,
@@ -69,6 +77,12 @@ impl Load {
             !spare
         };
         (0..len).map(needed).collect()
+    }
+
+    /// Whether it has at least the amount and all the skills of `other`.
+    #[inline]
+    pub(crate) fn covers(self, other: Load) -> bool {
+        self.amount >= other.amount && other.skills.0 & !self.skills.0 == 0
     }
 
     /// Whether a robot of this load is of any use to `treasure`.

@@ -1,6 +1,7 @@
 //! An instance without its geometry, and how it shrinks and falls apart.
 
-use crate::crew::Price;
+use crate::crew::{Price, WORTH};
+use crate::knapsack::Item;
 use crate::rows::Rows;
 use crate::{Instance, Load, Skills};
 
@@ -15,6 +16,9 @@ pub(crate) const NOBODY: u32 = u32::MAX;
 pub(crate) struct Problem {
     pub robots: Vec<Load>,
     pub treasures: Vec<Load>,
+    pub values: Vec<u64>,
+    /// The value that prices are shares of. None is higher.
+    pub top: u64,
     pub robots_of: Rows,
     pub treasures_of: Rows,
     pub prices: Vec<Price>,
@@ -27,8 +31,8 @@ pub(crate) struct Problem {
 /// What is left of a problem once the obvious is done.
 #[derive(Default)]
 pub(crate) struct Split {
-    /// How many treasures need no robot that another could use.
-    pub uncontested: usize,
+    /// The value of the treasures that need no robot that another could use.
+    pub uncontested: u64,
     /// Robots that only one treasure can use. The parts' weights are what these leave.
     pub pairs: Pairs,
     /// The connected parts, the smallest first, each numbered breadth first.
@@ -36,18 +40,26 @@ pub(crate) struct Split {
 }
 
 impl Problem {
-    pub fn new<const D: usize>(instance: &Instance<D>) -> Self {
+    /// The whole instance, with the pairs of `robots_of`, and with `values` for its treasures.
+    pub fn new<const D: usize>(instance: &Instance<D>, robots_of: Rows, values: Vec<u64>) -> Self {
         let (robots, treasures) = (instance.robots(), instance.treasures());
         Self {
             robots: robots.iter().map(|robot| robot.load()).collect(),
             treasures: treasures.iter().map(|treasure| treasure.load()).collect(),
-            robots_of: instance.in_range.clone(),
-            treasures_of: instance.in_range.transposed(robots.len()),
+            top: values.iter().copied().fold(1, u64::max),
+            values,
+            treasures_of: robots_of.transposed(robots.len()),
+            robots_of,
             prices: vec![Price::default(); robots.len()],
             required: vec![false; treasures.len()],
             robot_ids: (0..robots.len() as u32).collect(),
             treasure_ids: (0..treasures.len() as u32).collect(),
         }
+    }
+
+    /// A problem to add some of this one's robots and treasures to.
+    pub fn empty_part(&self) -> Self {
+        Self { top: self.top, ..Self::default() }
     }
 
     /// Adds a robot, and returns its index.
@@ -59,9 +71,10 @@ impl Problem {
     }
 
     /// Adds a treasure, whose robots are those pushed onto `robots_of` since the last one.
-    pub fn add_treasure(&mut self, id: u32, need: Load, required: bool) {
+    pub fn add_treasure(&mut self, id: u32, need: Load, value: u64, required: bool) {
         self.treasure_ids.push(id);
         self.treasures.push(need);
+        self.values.push(value);
         self.required.push(required);
         self.robots_of.end_row();
     }
@@ -74,6 +87,21 @@ impl Problem {
     /// The measure of work of one pass.
     pub fn size(&self) -> usize {
         self.robots_of.entries.len() + self.treasures.len()
+    }
+
+    pub fn total_value(&self) -> u64 {
+        self.values.iter().sum()
+    }
+
+    /// A treasure's value on the scale of costs, rounded up.
+    pub fn worth(&self, treasure: usize) -> u64 {
+        (u128::from(self.values[treasure]) * u128::from(WORTH)).div_ceil(self.top.into()) as u64
+    }
+
+    /// Orders treasures by their weight for each unit of value.
+    pub fn sort_by_yield(&self, treasures: &mut [usize]) {
+        let item = |at: usize| Item { value: self.values[at], size: self.treasures[at].amount };
+        treasures.sort_by(|&a, &b| item(a).by_yield(&item(b)));
     }
 
     /// The strength of every robot, if it is the same and no treasure needs a skill.
@@ -94,7 +122,9 @@ impl Problem {
     /// if a required treasure is out of reach then.
     pub fn split(&self, allowed: impl Fn(usize, usize) -> bool) -> Option<Split> {
         let usable = |robot: usize, treasure: usize| {
-            allowed(robot, treasure) && self.robots[robot].helps(self.treasures[treasure])
+            allowed(robot, treasure)
+                && self.values[treasure] > 0
+                && self.robots[robot].helps(self.treasures[treasure])
         };
         let choices = |robot| self.treasures_of.of(robot).filter(|&to| usable(robot, to)).count();
         let mut splitter = Splitter {
@@ -144,7 +174,7 @@ impl<F: Fn(usize, usize) -> bool> Splitter<'_, F> {
                 if need.is_met_by(own.clone().map(|robot| problem.robots[robot])) {
                     let id = problem.treasure_ids[treasure];
                     self.split.pairs.extend(own.map(|robot| (problem.robot_ids[robot], id)));
-                    self.split.uncontested += 1;
+                    self.split.uncontested += problem.values[treasure];
                 } else if need.is_met_by(robots.clone().map(|robot| problem.robots[robot])) {
                     continue;
                 } else if problem.required[treasure] {
@@ -166,7 +196,7 @@ impl<F: Fn(usize, usize) -> bool> Splitter<'_, F> {
 
     fn extract_part(&mut self, first: usize) {
         let (problem, usable) = (self.problem, &self.usable);
-        let mut part = Problem::default();
+        let mut part = problem.empty_part();
         let mut queue = vec![first];
         self.pending[first] = false;
         while let Some(&treasure) = queue.get(part.treasures.len()) {
@@ -186,7 +216,7 @@ impl<F: Fn(usize, usize) -> bool> Splitter<'_, F> {
                 }
                 part.robots_of.entries.push(self.new_index[robot]);
             }
-            part.add_treasure(id, need, problem.required[treasure]);
+            part.add_treasure(id, need, problem.values[treasure], problem.required[treasure]);
         }
         self.split.parts.push(part.finished());
     }

@@ -15,8 +15,14 @@ pub struct Solution {
     pub unearthed: Vec<TreasureId>,
     /// The farthest that a robot is sent; 0 if none is.
     pub longest_reach: f64,
-    /// No assignment within the range unearths more. The distributed methods leave it to
-    /// [`upper_bound`](crate::upper_bound).
+    /// The sum of the values of the unearthed treasures: their number, unless values were given.
+    #[serde(default)]
+    pub value: u64,
+    /// The sum of the distances that the robots are sent.
+    #[serde(default)]
+    pub travel: f64,
+    /// No assignment within the range has a higher [`value`](Self::value). The distributed methods
+    /// leave it to [`upper_bound`](crate::upper_bound).
     pub upper_bound: Option<usize>,
     /// The rounds, messages and bits of a distributed method.
     pub traffic: Option<Traffic>,
@@ -25,9 +31,9 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// Whether the upper bound proves that no assignment is better.
+    /// Whether the upper bound proves that no assignment has a higher value.
     pub fn is_optimal(&self) -> bool {
-        self.upper_bound == Some(self.unearthed.len())
+        self.upper_bound == Some(self.value as usize)
     }
 
     pub(crate) fn verified<const D: usize>(
@@ -36,12 +42,14 @@ impl Solution {
         reach: f64,
     ) -> Self {
         assignment.sort_unstable();
-        let Verdict { unearthed, longest_reach } =
+        let Verdict { unearthed, longest_reach, value, travel } =
             verify(instance, &assignment, reach).expect("solvers keep to the rules");
         Self {
             assignment,
             unearthed,
             longest_reach,
+            value,
+            travel,
             upper_bound: None,
             traffic: None,
             stopped: false,

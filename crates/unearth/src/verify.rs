@@ -13,6 +13,12 @@ pub struct Verdict {
     pub unearthed: Vec<TreasureId>,
     /// The farthest that a robot is sent; 0 if none is.
     pub longest_reach: f64,
+    /// The sum of the values of the unearthed treasures.
+    #[serde(default)]
+    pub value: u64,
+    /// The sum of the distances that the robots are sent.
+    #[serde(default)]
+    pub travel: f64,
 }
 
 /// Why an assignment is not valid.
@@ -43,7 +49,8 @@ pub enum Violation {
 /// Checks any `assignment`, and finds the treasures that it unearths, in linear time.
 ///
 /// No robot may go farther than `reach`: the instance's range, or [`LocalNode::REACH`] times that
-/// for [`local`](crate::local). A crew that is too weak is no violation; it unearths nothing.
+/// for [`local`](crate::local). Nor may it go beyond a range of its own. A crew that is too weak is
+/// no violation; it unearths nothing.
 ///
 /// [`LocalNode::REACH`]: crate::LocalNode::REACH
 ///
@@ -57,7 +64,7 @@ pub fn verify<const D: usize>(
     let (robots, treasures) = (instance.robots(), instance.treasures());
     let mut busy = vec![false; robots.len()];
     let mut crews = vec![Vec::new(); treasures.len()];
-    let mut longest_reach = 0.0f64;
+    let (mut longest_reach, mut travel) = (0.0f64, 0.0);
     for &(robot, treasure) in assignment {
         let from = robots.get(robot.0).ok_or(Violation::UnknownRobot(robot))?;
         let to = treasures.get(treasure.0).ok_or(Violation::UnknownTreasure(treasure))?;
@@ -65,13 +72,16 @@ pub fn verify<const D: usize>(
             return Err(Violation::AssignedTwice(robot));
         }
         let distance = instance.distance(robot, treasure);
-        if !within(&from.position, &to.position, reach) {
+        if !within(&from.position, &to.position, from.range.map_or(reach, |own| own.min(reach))) {
             return Err(Violation::OutOfReach { robot, treasure, distance });
         }
         longest_reach = longest_reach.max(distance);
+        travel += distance;
         crews[treasure.0].push(from.load());
     }
     let crews = treasures.iter().zip(crews).enumerate();
     let met = crews.filter(|(_, (treasure, crew))| treasure.load().is_met_by(crew.iter().copied()));
-    Ok(Verdict { unearthed: met.map(|(id, _)| TreasureId(id)).collect(), longest_reach })
+    let unearthed: Vec<_> = met.map(|(id, _)| TreasureId(id)).collect();
+    let value = unearthed.iter().map(|id| treasures[id.0].value).sum();
+    Ok(Verdict { unearthed, longest_reach, value, travel })
 }

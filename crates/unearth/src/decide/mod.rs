@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::problem::{Pairs, Problem};
 use crate::solve::{Meter, reach_goal};
-use crate::{ExactOptions, Instance, RobotId, Solution, TreasureId};
+use crate::{Instance, MAX_PAIRS, RobotId, Solution, TreasureId};
 
 /// A way to decide whether k of n treasures can be unearthed by m robots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,7 +53,7 @@ const POLYNOMIAL_WORK: u64 = 50_000_000;
 /// The most treasures to choose, or to leave out, for which all sets are tried: that is n⁴ sets.
 const CONSTANT: usize = 4;
 
-/// Whether `goal` treasures can be unearthed within the range.
+/// Whether `goal` treasures can be unearthed within the range, whatever their values.
 ///
 /// It picks the [`Method`] of the thesis that fits, and turns to branch and bound if none does or
 /// that one takes too long.
@@ -68,7 +68,8 @@ const CONSTANT: usize = 4;
 /// ```
 ///
 /// # Errors
-/// [`Undecided::Unfinished`] if `should_stop`, or the limit of branch and bound, ends the work.
+/// [`Undecided::Unfinished`] if `should_stop`, or the limit of branch and bound, ends the work, or
+/// more than [`MAX_PAIRS`] pairs are in range.
 pub fn decide<const D: usize>(
     instance: &Instance<D>,
     goal: usize,
@@ -111,7 +112,8 @@ fn run<const D: usize>(
     goal: usize,
     meter: &mut Meter<'_>,
 ) -> Result<Answer, Undecided> {
-    let problem = &Problem::new(instance);
+    let pairs = instance.pairs(MAX_PAIRS).ok_or(Undecided::Unfinished(method))?;
+    let problem = Problem::new(instance, pairs, vec![1; instance.treasures().len()]);
     let possible = |&treasure: &usize| {
         let robots = problem.robots_of.of(treasure).map(|robot| problem.robots[robot]);
         problem.treasures[treasure].is_met_by(robots)
@@ -119,10 +121,10 @@ fn run<const D: usize>(
     let mut candidates: Vec<_> = (0..problem.treasures.len()).filter(possible).collect();
     candidates.sort_by_key(|&treasure| problem.treasures[treasure].amount);
     let pairs = match method {
-        Method::Single => single(problem, &candidates, goal)?,
-        Method::Table => table::find(problem, &candidates, goal, meter)?,
-        Method::Flows => flows::find(problem, &candidates, goal, meter)?,
-        Method::BranchAndBound => return by_branching(instance, goal, meter),
+        Method::Single => single(&problem, &candidates, goal)?,
+        Method::Table => table::find(&problem, &candidates, goal, meter)?,
+        Method::Flows => flows::find(&problem, &candidates, goal, meter)?,
+        Method::BranchAndBound => return by_branching(instance, problem, goal, meter),
     };
     Ok(Answer { method, witness: pairs.map(|pairs| Solution::trimmed(instance, pairs).assignment) })
 }
@@ -142,14 +144,16 @@ fn single(
 
 fn by_branching<const D: usize>(
     instance: &Instance<D>,
+    problem: Problem,
     goal: usize,
     meter: &mut Meter<'_>,
 ) -> Result<Answer, Undecided> {
     let method = Method::BranchAndBound;
-    let solution = reach_goal(instance, &ExactOptions::default(), Some(goal), meter);
+    let (pairs, bound) = reach_goal(problem, goal as u64, meter);
+    let solution = Solution::trimmed(instance, pairs);
     if solution.unearthed.len() >= goal {
         Ok(Answer { method, witness: Some(solution.assignment) })
-    } else if solution.upper_bound.is_some_and(|bound| bound < goal) {
+    } else if bound < goal as u64 {
         Ok(Answer { method, witness: None })
     } else {
         Err(Undecided::Unfinished(method))

@@ -5,6 +5,7 @@ use mis_local::{Node, NodeId};
 use serde::{Deserialize, Serialize};
 
 use crate::instance::within;
+use crate::member::usual_value;
 use crate::{Instance, Load};
 
 /// Which side an [`Agent`] is on.
@@ -28,19 +29,30 @@ pub struct Agent<const D: usize> {
     pub position: Point<D>,
     /// What it brings or needs.
     pub load: Load,
+    /// What a treasure is worth.
+    #[serde(default = "usual_value")]
+    pub value: u64,
+    /// A robot's own range, which only [`GreedyNode`](crate::GreedyNode) keeps.
+    #[serde(default)]
+    pub range: Option<f64>,
 }
 
 impl<const D: usize> Agent<D> {
-    /// An agent with these fields.
+    /// An agent with these fields, a value of 1 and no range of its own.
     pub fn new(id: NodeId, kind: Kind, position: Point<D>, load: Load) -> Self {
-        Self { id, kind, position, load }
+        Self { id, kind, position, load, value: usual_value(), range: None }
     }
 
-    /// The id and load of the other agents of `kind` in `view` within `reach`, ascending by id.
-    pub(super) fn sees(&self, view: &[Self], kind: Kind, reach: f64) -> Vec<(NodeId, Load)> {
+    /// The other agents of `kind` in `view` within `reach`, ascending by id.
+    pub(super) fn sees<'a>(
+        &self,
+        view: &'a [Self],
+        kind: Kind,
+        reach: f64,
+    ) -> Vec<(NodeId, &'a Self)> {
         let others = view.iter().filter(|other| other.kind == kind && other.id != self.id);
         let near = others.filter(|other| within(&self.position, &other.position, reach));
-        let mut seen: Vec<_> = near.map(|other| (other.id, other.load)).collect();
+        let mut seen: Vec<_> = near.map(|other| (other.id, other)).collect();
         seen.sort_by_key(|other| other.0);
         seen.dedup_by_key(|other| other.0);
         seen
@@ -50,10 +62,14 @@ impl<const D: usize> Agent<D> {
 impl<const D: usize> Instance<D> {
     /// The agents as the simulations number them: the treasures from 0, and then the robots.
     pub fn agents(&self) -> Vec<Agent<D>> {
-        let treasures = self.treasures().iter().map(|at| (Kind::Treasure, at.position, at.load()));
-        let robots = self.robots().iter().map(|at| (Kind::Robot, at.position, at.load()));
-        let agent = |((kind, position, load), id)| Agent::new(NodeId(id), kind, position, load);
-        treasures.chain(robots).zip(0..).map(agent).collect()
+        let treasures = self.treasures().iter().zip(0..).map(|(at, id)| Agent {
+            value: at.value,
+            ..Agent::new(NodeId(id), Kind::Treasure, at.position, at.load())
+        });
+        let robots = self.robots().iter().zip(self.treasures().len() as u32..).map(|(at, id)| {
+            Agent { range: at.range, ..Agent::new(NodeId(id), Kind::Robot, at.position, at.load()) }
+        });
+        treasures.chain(robots).collect()
     }
 }
 

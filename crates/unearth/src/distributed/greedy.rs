@@ -4,8 +4,9 @@ use mis_local::{Message, Node, NodeId, Outbox, bits_of};
 use serde::{Deserialize, Serialize};
 
 use super::agent::{ids, place_of};
-use crate::crew::{Price, Recruiter, SURCHARGE, WORTH};
-use crate::instance::ROUNDING;
+use super::bid::{markups, rank};
+use crate::crew::{HIGHEST_PRICE, Price, Recruiter, SURCHARGE, WORTH};
+use crate::instance::{ROUNDING, within};
 use crate::{Agent, Decider, Decision, Kind, Load};
 
 /// Prices travel in units of this cost.
@@ -16,17 +17,11 @@ const LAST_PRICE_ROUND: u32 = 60;
 const FIRST_STEP: f32 = 0.3;
 const STEP_SHRINK: f32 = 0.88;
 
-/// A treasure sees prices higher by up to one part in so many: enough to spread the bids of a crowd.
-const PRICE_JITTER: u64 = 16;
-
-/// A bid tells so many costs apart within a treasure's worth. Finer steps make longer chains.
-const COST_STEPS: u64 = 64;
-
 /// What [`GreedyNode`]s say to each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum GreedyMessage {
-    /// A robot's price, in 65,536ths of a treasure's worth.
+    /// A robot's price, in 65,536ths of the worth of the treasure that it tells.
     Price(u32),
     /// A treasure would buy this robot at the present prices.
     Want,
@@ -64,6 +59,8 @@ pub struct GreedyNode {
 struct Partner {
     load: Load,
     price: u32,
+    /// For a robot, its [markup](markups). For a treasure, the highest value in range over its own.
+    factor: f32,
 }
 
 #[derive(Clone, Debug)]
@@ -81,18 +78,29 @@ impl GreedyNode {
     /// The program of `me`. `view` must hold every agent within [`VIEW`](Self::VIEW) times `range`.
     /// Its order does not matter, and farther agents and `me` are ignored.
     pub fn new<const D: usize>(me: &Agent<D>, view: &[Agent<D>], range: f64) -> Self {
-        let (others, role);
+        let other_kind = if me.kind == Kind::Robot { Kind::Treasure } else { Kind::Robot };
+        let mut others = me.sees(view, other_kind, range);
+        others.retain(|&(_, other)| {
+            let (robot, treasure) = if me.kind == Kind::Robot { (me, other) } else { (other, me) };
+            let reaches = |own| within(&robot.position, &treasure.position, own);
+            treasure.value > 0 && robot.range.is_none_or(reaches)
+        });
+        let (factors, role);
         if me.kind == Kind::Robot {
-            others = me.sees(view, Kind::Treasure, range);
-            let heaviest = others.iter().map(|treasure| treasure.1.amount).fold(1, u64::max);
+            let top = others.iter().map(|(_, treasure)| treasure.value).fold(1, u64::max) as f32;
+            factors = others.iter().map(|(_, treasure)| top / treasure.value as f32).collect();
+            let heaviest =
+                others.iter().map(|(_, treasure)| treasure.load.amount).fold(1, u64::max);
             let share = me.load.amount.clamp(1, heaviest) as f32 / heaviest as f32;
             role = Role::Robot { price: Price::new(share), step: FIRST_STEP };
         } else {
-            others = me.sees(view, Kind::Robot, range);
+            factors = markups(me, &others);
             role = Role::Treasure { need: me.load, crew: Vec::new() };
         }
-        let partner = |(id, load)| (id, Partner { load, price: 0 });
-        let partners = others.into_iter().map(partner).collect();
+        let partner = |((id, other), factor): ((_, &Agent<D>), _)| {
+            (id, Partner { load: other.load, price: 0, factor })
+        };
+        let partners = others.into_iter().zip(factors).map(partner).collect();
         Self { id: me.id, partners, round: 0, role, decision: None }
     }
 
@@ -112,7 +120,15 @@ impl GreedyNode {
                 price.follow(demand as u32, *step);
                 *step *= STEP_SHRINK;
             }
-            outbox.broadcast(GreedyMessage::Price((price.cost() / TICK) as u32));
+            let named = |factor: f32| {
+                let cost = (price.cost() as f64 * f64::from(factor)) as u64;
+                GreedyMessage::Price((cost.min(HIGHEST_PRICE * WORTH) / TICK) as u32)
+            };
+            if self.partners.iter().all(|(_, treasure)| treasure.factor == 1.0) {
+                outbox.broadcast(named(1.0));
+            } else {
+                self.partners.iter().for_each(|(id, it)| outbox.send(*id, named(it.factor)));
+            }
         } else if let Some((_, treasure)) = bids.min() {
             outbox.send(treasure, GreedyMessage::Grant);
         }
@@ -127,12 +143,9 @@ impl GreedyNode {
             crew.iter().for_each(|&robot| outbox.send(robot, GreedyMessage::Hire));
             return self.finish(Decision::Unearthed, outbox);
         }
-        // In a crowd all would bid for one crew, and be served one at a time. So each treasure sees
-        // prices a little higher, by a fixed hash.
-        let offers = (0..).zip(&self.partners).map(|(place, (id, robot))| {
-            let cost = u64::from(robot.price) * TICK + SURCHARGE;
-            let jitter = u64::from(scramble(scramble(self.id.0) ^ id.0) >> 24);
-            (place, cost + cost * jitter / (PRICE_JITTER * 256), robot.load)
+        let offers = (0..).zip(&self.partners).map(|(place, (_, robot))| {
+            let cost = u64::from(robot.price) * TICK + WORTH / SURCHARGE;
+            (place, cost + (WORTH as f32 * robot.factor) as u64, robot.load)
         });
         let mut recruiter = Recruiter::default();
         let Some(cost) = recruiter.recruit(*need, offers, u64::MAX).cost else {
@@ -154,19 +167,6 @@ impl GreedyNode {
         self.decision = Some(decision);
         outbox.broadcast(GreedyMessage::Gone);
     }
-}
-
-/// The cost in coarse steps, and then a hash of the id. Chains of ever better bids, which would
-/// have to be served one after the other, stay short that way.
-fn rank(cost: u64, id: NodeId) -> u32 {
-    let level = (cost / (WORTH / COST_STEPS)).min(255) as u32;
-    level << 12 | scramble(id.0) >> 20
-}
-
-/// A hash whose high bits depend on all of `number`.
-fn scramble(number: u32) -> u32 {
-    let mixed = number.wrapping_mul(0x9e37_79b9);
-    (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b)
 }
 
 impl Node for GreedyNode {

@@ -6,9 +6,9 @@ use mis_local::{
 use serde::{Deserialize, Serialize};
 
 use super::agent::{ids, place_of};
-use super::centre::Centre;
+use super::centre::{Centre, Member};
 use crate::instance::ROUNDING;
-use crate::{Agent, ClusterSolver, Decider, Decision, Kind, Load, by_skills};
+use crate::{Agent, ClusterSolver, Decider, Decision, Kind, by_skills};
 
 /// The settings of [`local`](crate::local). All nodes need the same.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -82,14 +82,14 @@ enum Phase {
 #[derive(Clone, Debug)]
 pub struct LocalNode {
     id: NodeId,
-    load: Load,
+    member: Member,
     options: LocalOptions,
     max_degree: u32,
     neighbours: Vec<NodeId>,
     /// The robots within 3 ranges of a treasure that take part.
-    robots: Vec<(NodeId, Load)>,
+    robots: Vec<(NodeId, Member)>,
     /// The treasures whose clusters it would be in.
-    treasures: Vec<(NodeId, Load)>,
+    treasures: Vec<(NodeId, Member)>,
     /// Those of them that have not said whether they are centres.
     unheard: usize,
     /// Those that are, and have not given their order.
@@ -113,7 +113,11 @@ impl LocalNode {
         range: f64,
         options: &LocalOptions,
     ) -> Self {
-        let sees = |kind, ranges: f64| me.sees(view, kind, ranges * range);
+        let member = |agent: &Agent<D>| Member { load: agent.load, value: agent.value };
+        let sees = |kind, ranges: f64| -> Vec<_> {
+            let seen = me.sees(view, kind, ranges * range).into_iter();
+            seen.map(|(id, agent)| (id, member(agent))).collect()
+        };
         let (robots, treasures, mut neighbours, phase, decision);
         if me.kind == Kind::Robot {
             (robots, treasures) = (Vec::new(), sees(Kind::Treasure, 3.0));
@@ -128,12 +132,12 @@ impl LocalNode {
             phase = Phase::Electing(LogStarMis::new(me.id, ids(&treasures)));
             decision = if me.load.is_met_by([]) { Decision::Unearthed } else { Decision::Buried };
         }
-        let (id, load, options, unheard) = (me.id, me.load, *options, treasures.len());
+        let (id, member, options, unheard) = (me.id, member(me), *options, treasures.len());
         let max_degree = 7u32.saturating_pow(D as u32) - 1;
         let centres = Vec::new();
         Self {
             id,
-            load,
+            member,
             options,
             max_degree,
             neighbours,
@@ -193,7 +197,7 @@ impl LocalNode {
             return Phase::Joining;
         }
         let mut treasures = self.treasures.clone();
-        treasures.insert(treasures.partition_point(|at| at.0 < self.id), (self.id, self.load));
+        treasures.insert(treasures.partition_point(|at| at.0 < self.id), (self.id, self.member));
         let (options, degree) = (&self.options, self.max_degree);
         Phase::Centre(Box::new(Centre::new(self.id, &treasures, &robots, options, degree)))
     }

@@ -1,6 +1,7 @@
 //! The methods in which every robot and treasure runs its own program.
 
 mod agent;
+mod bid;
 mod centre;
 mod cluster;
 mod greedy;

@@ -4,8 +4,8 @@ use geom::NeighbourIndex;
 use mis_local::{RunError, Simulator};
 
 use crate::{
-    Agent, Decider, Decision, GreedyNode, Instance, Kind, LocalNode, LocalOptions, MAX_PAIRS,
-    RobotId, Solution, TreasureId,
+    Agent, Decider, Decision, GreedyNode, Instance, LocalNode, LocalOptions, MAX_PAIRS, RobotId,
+    Solution, TreasureId,
 };
 
 /// `should_stop` is asked once for so many nodes built, as it may cost more than one of them.
@@ -18,6 +18,11 @@ pub enum DistributedError {
     /// The network has more than [`MAX_PAIRS`] links.
     #[error("the network has more than {MAX_PAIRS} links; use a shorter range or another method")]
     TooDense,
+    /// A robot has a range of its own, which [`local`] cannot keep.
+    #[error(
+        "local sends robots beyond their ranges, so it cannot keep their own; use another method"
+    )]
+    OwnRange,
     /// The simulator's limits, or the caller's `should_stop`, ended the run.
     #[error(transparent)]
     Run(#[from] RunError),
@@ -27,17 +32,21 @@ pub enum DistributedError {
 ///
 /// Robots may be sent up to [`LocalNode::REACH`] times the range. With Δ = 7^D − 1, it unearths at
 /// least 1 / (2(Δ + 1)c) of the optimum within the range, where c is the factor of the
-/// [`WeightRule`](crate::WeightRule). It takes O(log* n) rounds.
+/// [`WeightRule`](crate::WeightRule). If the values have k different numbers of binary digits,
+/// it gets 1 / 2k of that share of the best value. It takes O(log* n) rounds.
 ///
 /// # Errors
-/// [`DistributedError`] if the network is too dense, or the run is stopped or exceeds a limit of
-/// `simulator`.
+/// [`DistributedError`] if the network is too dense, a robot has a range of its own, or the run is
+/// stopped or exceeds a limit of `simulator`.
 pub fn local<const D: usize>(
     instance: &Instance<D>,
     options: &LocalOptions,
     simulator: &Simulator,
     should_stop: impl FnMut() -> bool,
 ) -> Result<Solution, DistributedError> {
+    if instance.robots().iter().any(|robot| robot.range.is_some()) {
+        return Err(DistributedError::OwnRange);
+    }
     let range = instance.range();
     let views = Views { between_treasures: Some(LocalNode::VIEW), across: LocalNode::VIEW / 2.0 };
     let build = |me: &_, view: &_| LocalNode::new(me, view, range, options);
@@ -47,7 +56,7 @@ pub fn local<const D: usize>(
 /// A distributed method that keeps to the range, by one [`GreedyNode`] for each robot and treasure.
 ///
 /// For a fixed number of rounds robots adjust their prices to demand. Then each treasure bids for
-/// its cheapest crew, and each robot grants the cheapest bid, until no treasure can get a crew from
+/// its cheapest crew, in which near robots count as cheaper, and each robot grants the cheapest bid, until no treasure can get a crew from
 /// the robots that are left.
 ///
 /// # Errors
@@ -79,14 +88,24 @@ fn simulate<const D: usize, N: Decider>(
 ) -> Result<Solution, DistributedError> {
     let (agents, range) = (instance.agents(), instance.range());
     let (treasures, robots) = agents.split_at(instance.treasures().len());
-    let [treasure_index, robot_index] = [treasures, robots].map(|agents| {
-        agents.iter().map(|agent| (agent.position, agent)).collect::<NeighbourIndex<_, D>>()
-    });
+    let treasure_index: NeighbourIndex<_, D> =
+        treasures.iter().map(|agent| (agent.position, agent)).collect();
+    let reach_of = |robot: usize| views.across * instance.party(robot).range;
+    let mut robot_index = NeighbourIndex::new();
+    let handles = robot_index.insert_all(robots.iter().map(|agent| (agent.position, agent)));
+    for (robot, handle) in handles.into_iter().enumerate() {
+        robot_index.set_reach(handle, reach_of(robot));
+    }
     let look = |me: &Agent<D>, see: &mut dyn FnMut(&Agent<D>)| {
-        let across = if me.kind == Kind::Robot { &treasure_index } else { &robot_index };
-        across.within(&me.position, views.across * range, |agent, _| see(agent));
-        if let (Kind::Treasure, Some(ranges)) = (me.kind, views.between_treasures) {
-            treasure_index.within(&me.position, ranges * range, |agent, _| see(agent));
+        let radius = match (me.id.0 as usize).checked_sub(treasures.len()) {
+            Some(robot) => Some(reach_of(robot)),
+            None => {
+                robot_index.within_or_reached(&me.position, 0.0, |agent, _| see(agent));
+                views.between_treasures.map(|ranges| ranges * range)
+            }
+        };
+        if let Some(radius) = radius {
+            treasure_index.within(&me.position, radius, |agent, _| see(agent));
         }
     };
     let mut poll = |done: usize| match done.is_multiple_of(NODES_PER_POLL) && should_stop() {

@@ -66,8 +66,9 @@ pub fn planar_set(
     let question = Question::new(robots, treasures, goal)?;
     // Rounding could still join or part something in a huge drawing with very sharp angles.
     let instance = &question.instance;
-    let choices = instance.in_range.transposed(instance.robots().len());
-    let intact = (0..instance.robots().len()).all(|robot| choices[robot].len() == 2);
+    let robots = instance.robots().len();
+    let choices = instance.pairs(2 * robots).map(|pairs| pairs.transposed(robots));
+    let intact = choices.is_some_and(|choices| (0..robots).all(|robot| choices[robot].len() == 2));
     if intact { Ok(question) } else { Err(GenerateError::NotPlane(tightest)) }
 }
 

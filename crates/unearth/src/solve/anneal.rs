@@ -1,7 +1,7 @@
 //! Simulated annealing over the treasure of each robot, in a problem of at most 64 treasures.
 //!
-//! Every robot always has a treasure. A crew that suffices scores 1. One that does not scores
-//! less, and convexly in what it has, which draws robots together.
+//! Every robot always has a treasure. A crew that suffices scores the treasure's worth. One that
+//! does not scores less, and convexly in what it has, which draws robots together.
 
 use std::sync::LazyLock;
 
@@ -33,7 +33,7 @@ const HOPELESS: f32 = 1.25;
 static TOLERANCES: LazyLock<[f32; 1024]> =
     LazyLock::new(|| std::array::from_fn(|at| -((at as f32 + 0.5) / 1024.0).ln()));
 
-/// Cools from `owners` in so many sweeps over the robots. Returns the most treasures that were
+/// Cools from `owners` in so many sweeps over the robots. Returns the highest value that was
 /// unearthed after a sweep, and leaves that state in `owners`.
 pub(super) fn anneal(
     problem: &Problem,
@@ -41,11 +41,12 @@ pub(super) fn anneal(
     sweeps: usize,
     random: &mut Pcg64Mcg,
     meter: &mut Meter<'_>,
-) -> usize {
+) -> u64 {
     let mut state = State::new(problem, owners, random.random_bool(RELATIVE_RUNS));
     let skilled = problem.treasures.iter().any(|treasure| treasure.skills != Skills::NONE);
     let cooling = (TEMPERATURES.1 / TEMPERATURES.0).powf(1.0 / sweeps as f32);
     let (mut temperature, mut best) = (TEMPERATURES.0 * heat(problem), 0);
+    let total = problem.total_value();
     for _ in 0..sweeps {
         if skilled {
             state.sweep::<true>(temperature, random);
@@ -53,13 +54,14 @@ pub(super) fn anneal(
             state.sweep::<false>(temperature, random);
         }
         temperature *= cooling;
-        let unearthed = state.sites.iter().filter(|site| site.score >= 1.0).count();
-        if unearthed >= best {
-            best = unearthed;
+        let sites = state.sites.iter().zip(&problem.values);
+        let value = sites.filter(|(site, _)| site.score >= site.worth).map(|at| at.1).sum();
+        if value >= best {
+            best = value;
             owners.clone_from(&state.owners);
         }
         let work = if skilled { problem.size() } else { owners.len() };
-        if best == problem.treasures.len() || !meter.spend(work) {
+        if best == total || !meter.spend(work) {
             break;
         }
     }
@@ -83,6 +85,8 @@ struct Site {
     lacking: i64,
     /// The inverse of the lack at which the score reaches 0.
     scale: f32,
+    /// Its value over the mean value.
+    worth: f32,
     score: f32,
 }
 
@@ -95,21 +99,25 @@ struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    /// The typical weight is the mean, which favours light treasures. If `relative`, it is halfway
-    /// to each treasure's own, which gives the heavy ones a chance.
+    /// The typical weight is the mean for a treasure of that value, which favours light ones. If
+    /// `relative`, it is halfway to each treasure's own, which gives the heavy ones a chance.
     fn new(problem: &'a Problem, owners: &[u32], relative: bool) -> Self {
         let Problem { robots, treasures, treasures_of, .. } = problem;
         let mean = mean_amount(treasures);
-        let typical =
-            |weight| if relative { (mean * (weight as f32).max(1.0)).sqrt() } else { mean };
-        let scale = |weight: u64| 1.0 / (HOPELESS * typical(weight));
-        let site = |weight: u64| Site { lacking: weight as i64, scale: scale(weight), score: 0.0 };
+        let mean_value = problem.total_value() as f32 / treasures.len() as f32;
+        let site = |(need, &value): (&Load, &u64)| {
+            let worth = value as f32 / mean_value;
+            let (usual, own) = (mean * worth, (need.amount as f32).max(1.0));
+            let typical = if relative { (usual * own).sqrt() } else { usual };
+            let scale = 1.0 / (HOPELESS * typical);
+            Site { lacking: need.amount as i64, scale, worth, score: 0.0 }
+        };
         let mask = |robot| treasures_of.of(robot).map(|treasure| 1u64 << treasure).sum();
         let mut state = Self {
             problem,
             owners: owners.to_vec(),
             robots: (0..robots.len()).map(|at| (robots[at].amount as i64, mask(at))).collect(),
-            sites: treasures.iter().map(|treasure| site(treasure.amount)).collect(),
+            sites: treasures.iter().zip(&problem.values).map(site).collect(),
         };
         for (robot, owner) in state.owners.iter_mut().enumerate() {
             if *owner == NOBODY {
@@ -139,7 +147,7 @@ impl<'a> State<'a> {
             }
         }
         let share = (1.0 - lack).max(0.0);
-        if lack > 0.0 { NEAR_MISS * share * share } else { 1.0 }
+        site.worth * if lack > 0.0 { NEAR_MISS * share * share } else { 1.0 }
     }
 
     /// Offers each robot another treasure, or, if it happens on a robot there that can take its

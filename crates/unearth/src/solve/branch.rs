@@ -3,7 +3,6 @@
 use super::part::Part;
 use super::pricing::{Relaxation, Schedule, relax};
 use super::{Crews, Meter, Supply};
-use crate::crew::WORTH;
 use crate::problem::{NOBODY, Pairs, Problem, Split};
 
 /// The sizes of the problems on the way to a branch sum to at most `ROOM`, each counting at least
@@ -21,9 +20,9 @@ const NEARLY_WHOLE: f32 = 0.05;
 
 /// What a branch holds.
 struct Answer {
-    /// The best assignment found that meets the target, and its count.
+    /// The best assignment found that meets the target, and its value.
     best: Option<(i64, Pairs)>,
-    /// No assignment in the branch unearths more.
+    /// No assignment in the branch is worth more.
     bound: i64,
 }
 
@@ -39,39 +38,35 @@ enum Choice {
 impl Part {
     /// Looks for a better assignment, or the proof that there is none, until the meter is spent.
     pub(super) fn branch(&mut self, meter: &mut Meter<'_>) {
-        let (mut problem, target) = (self.problem.clone(), self.crews.unearthed as i64 + 1);
+        let (mut problem, target) = (self.problem.clone(), self.crews.value as i64 + 1);
         problem.robot_ids = (0..problem.robots.len() as u32).collect();
         problem.treasure_ids = (0..problem.treasures.len() as u32).collect();
         let relaxation = relax(&mut problem, ROOT_PRICING, target, meter);
         let answer = solve_part(problem, &relaxation, target, ROOM, meter);
-        if let Some((count, pairs)) = answer.best {
+        if let Some((value, pairs)) = answer.best {
             let (crews, problem) = (&mut self.crews, &self.problem);
-            crews.unearthed = count as usize;
+            crews.value = value as u64;
             crews.owners.fill(NOBODY);
             pairs.into_iter().for_each(|(robot, treasure)| crews.owners[robot as usize] = treasure);
             (0..problem.treasures.len()).for_each(|treasure| crews.trim(problem, treasure));
         }
-        self.bound = self.bound.min(answer.bound.max(self.crews.unearthed as i64) as usize);
+        self.bound = self.bound.min(answer.bound.max(self.crews.value as i64) as u64);
     }
 }
 
-/// The best assignment of at least `target` treasures that is found before the meter is spent.
-pub(super) fn beat(
-    problem: &Problem,
-    target: usize,
-    meter: &mut Meter<'_>,
-) -> Option<(usize, Pairs)> {
+/// The best assignment of a value of at least `target` that is found before the meter is spent.
+pub(super) fn beat(problem: &Problem, target: u64, meter: &mut Meter<'_>) -> Option<(u64, Pairs)> {
     let answer = solve_split(problem.split(|_, _| true)?, target as i64, ROOM, meter);
-    answer.best.map(|(count, pairs)| (count as usize, pairs))
+    answer.best.map(|(value, pairs)| (value as u64, pairs))
 }
 
 /// Solves the parts in turn. Each must make up what the others cannot.
 fn solve_split(split: Split, target: i64, room: usize, meter: &mut Meter<'_>) -> Answer {
     let Split { uncontested, mut pairs, mut parts } = split;
-    let mut unsolved: i64 = parts.iter().map(|part| part.treasures.len() as i64).sum();
+    let mut unsolved: i64 = parts.iter().map(|part| part.total_value() as i64).sum();
     let mut relaxations = Vec::new();
     for part in &mut parts {
-        unsolved -= part.treasures.len() as i64;
+        unsolved -= part.total_value() as i64;
         let relaxation = relax(part, BRANCH_PRICING, target - uncontested as i64 - unsolved, meter);
         unsolved += relaxation.bound();
         relaxations.push(relaxation);
@@ -81,11 +76,11 @@ fn solve_split(split: Split, target: i64, room: usize, meter: &mut Meter<'_>) ->
         unsolved -= relaxation.bound();
         let answer = solve_part(part, &relaxation, target - found - unsolved, room, meter);
         bound += answer.bound;
-        let Some((count, more)) = answer.best else {
+        let Some((value, more)) = answer.best else {
             let impossible = answer.bound < 0;
             return Answer { best: None, bound: if impossible { -1 } else { bound + unsolved } };
         };
-        found += count;
+        found += value;
         pairs.extend(more);
     }
     Answer { best: (found >= target).then_some((found, pairs)), bound }
@@ -103,7 +98,7 @@ fn solve_part(
         return Answer { best: None, bound };
     }
     let found = |problem: &Problem, crews: Crews| {
-        (crews.unearthed as i64, problem.pairs(&crews.owners).collect::<Pairs>())
+        (crews.value as i64, problem.pairs(&crews.owners).collect::<Pairs>())
     };
     if let Some(crews) = by_flow(&problem) {
         let best = crews.map(|crews| found(&problem, crews));
@@ -115,7 +110,7 @@ fn solve_part(
     target = best.as_ref().map_or(target, |best| best.0 + 1);
 
     // To go against a treasure's profit lowers the relaxation by as much.
-    let slack = relaxation.value - target * WORTH as i64;
+    let slack = relaxation.slack(target as u64);
     for (required, &profit) in problem.required.iter_mut().zip(&relaxation.profits) {
         *required |= profit > slack;
     }
@@ -135,8 +130,8 @@ fn solve_part(
         let Some(split) = split else { continue };
         let answer = solve_split(split, target, room, meter);
         highest = highest.max(answer.bound);
-        if let Some((count, pairs)) = answer.best {
-            (target, best) = (count + 1, Some((count, pairs)));
+        if let Some((value, pairs)) = answer.best {
+            (target, best) = (value + 1, Some((value, pairs)));
         }
     }
     Answer { best, bound: bound.min(highest) }
@@ -147,8 +142,9 @@ fn by_flow(problem: &Problem) -> Option<Option<Crews>> {
     if problem.required.contains(&false) {
         return None;
     }
-    let (mut supply, unearthed) = (Supply::new(problem)?, problem.treasures.len());
-    Some(supply.open_for_good(0..unearthed).then(|| Crews { owners: supply.owners(), unearthed }))
+    let (mut supply, value) = (Supply::new(problem)?, problem.total_value());
+    let all = 0..problem.treasures.len();
+    Some(supply.open_for_good(all).then(|| Crews { owners: supply.owners(), value }))
 }
 
 impl Choice {
@@ -169,7 +165,8 @@ fn choose(problem: &Problem, relaxation: &Relaxation) -> (Choice, bool) {
     let optional = (0..problem.treasures.len()).filter(|&treasure| !problem.required[treasure]);
     let treasure = optional.map(|at| {
         let often = relaxation.bought[at];
-        (fractionality(often) * problem.robots_of[at].len() as f32, Choice::Treasure(at), often)
+        let stake = problem.robots_of[at].len() as f32 * problem.values[at] as f32;
+        (fractionality(often) * stake, Choice::Treasure(at), often)
     });
     let treasure = treasure.max_by(by_fractionality);
     let by_pairs = treasure.is_none_or(|(_, _, often)| fractionality(often) < NEARLY_WHOLE)

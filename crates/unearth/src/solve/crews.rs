@@ -6,7 +6,7 @@ use priority_queue::PriorityQueue;
 use rustc_hash::FxBuildHasher;
 
 use super::Meter;
-use crate::crew::{Recruiter, SURCHARGE};
+use crate::crew::{Recruiter, SURCHARGE, WORTH};
 use crate::problem::{NOBODY, Problem};
 
 /// How often a treasure is put back for a risen cost. In a crowd all costs rise with every crew, so
@@ -17,20 +17,20 @@ const MOST_DELAYS: u8 = 4;
 pub(super) struct Crews {
     /// The treasure of each robot, or `NOBODY`. Every crew suffices.
     pub owners: Vec<u32>,
-    pub unearthed: usize,
+    pub value: u64,
 }
 
 impl Crews {
     pub fn none(problem: &Problem) -> Self {
-        Self { owners: vec![NOBODY; problem.robots.len()], unearthed: 0 }
+        Self { owners: vec![NOBODY; problem.robots.len()], value: 0 }
     }
 
     /// Leaves no treasure buried that the idle robots could unearth, in one pass over the pairs.
-    /// The lightest goes first.
+    /// The lightest for its value goes first.
     pub fn complete(&mut self, problem: &Problem) {
         let mut order: Vec<_> = (0..problem.treasures.len()).collect();
         order.retain(|&treasure| !self.is_unearthed(problem, treasure));
-        order.sort_by_key(|&treasure| problem.treasures[treasure].amount);
+        problem.sort_by_yield(&mut order);
         for treasure in order {
             for robot in problem.robots_of.of(treasure) {
                 if self.owners[robot] == NOBODY {
@@ -38,12 +38,12 @@ impl Crews {
                 }
             }
             self.trim(problem, treasure);
-            self.unearthed += usize::from(self.is_unearthed(problem, treasure));
+            self.value += self.value_of(problem, treasure);
         }
     }
 
-    /// The required treasures go first, and then always the one whose crew is cheapest. Returns
-    /// `None` if a required one is missed or the meter runs out.
+    /// The required treasures go first, and then always the one whose crew is cheapest for its
+    /// worth. Returns `None` if a required one is missed or the meter runs out.
     pub fn greedy(problem: &Problem, meter: &mut Meter<'_>) -> Option<Self> {
         let (mut crews, mut recruiter) = (Self::none(problem), Recruiter::default());
         let rank =
@@ -57,9 +57,11 @@ impl Crews {
                 return None;
             }
             let free = problem.robots_of.of(treasure).filter(|&at| crews.owners[at] == NOBODY);
-            let cost = |robot: usize| problem.prices[robot].cost() + SURCHARGE;
+            let worth = problem.worth(treasure);
+            let cost = |robot: usize| problem.prices[robot].cost() + worth.div_ceil(SURCHARGE);
             let offers = free.map(|robot| (robot as u32, cost(robot), problem.robots[robot]));
-            match recruiter.recruit(problem.treasures[treasure], offers, u64::MAX).cost {
+            let cost = recruiter.recruit(problem.treasures[treasure], offers, u64::MAX).cost;
+            match cost.map(|cost| (cost as f64 * (WORTH as f64 / worth as f64)) as u64) {
                 Some(cost) if cost > promised && delays[treasure] < MOST_DELAYS => {
                     delays[treasure] += 1;
                     queue.change_priority(&treasure, rank(treasure, cost));
@@ -69,7 +71,7 @@ impl Crews {
                     for &robot in &recruiter.crew {
                         crews.owners[robot as usize] = treasure as u32;
                     }
-                    crews.unearthed += 1;
+                    crews.value += problem.values[treasure];
                 }
                 None if problem.required[treasure] => return None,
                 None => {}
@@ -81,6 +83,11 @@ impl Crews {
 
     pub fn is_unearthed(&self, problem: &Problem, treasure: usize) -> bool {
         problem.robots_of.of(treasure).any(|robot| self.owners[robot] as usize == treasure)
+    }
+
+    /// The value of `treasure` if it is unearthed, and else 0.
+    pub fn value_of(&self, problem: &Problem, treasure: usize) -> u64 {
+        if self.is_unearthed(problem, treasure) { problem.values[treasure] } else { 0 }
     }
 
     /// Dismisses the robots that `treasure` can spare, or all of them if they do not suffice.

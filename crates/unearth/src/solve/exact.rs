@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Meter;
 use super::part::Parts;
-use super::search::searched;
+use super::search::improve;
+use super::stages::Stages;
+use crate::problem::{Pairs, Problem};
 use crate::{Instance, SearchOptions, Solution};
 
 /// The work that each open part gets grows from the first by this factor a turn. A turn starts its
@@ -30,7 +32,8 @@ impl Default for ExactOptions {
     }
 }
 
-/// An optimal assignment within the range, by branch and bound on each connected part.
+/// An assignment of the highest value within the range, by branch and bound on each connected part.
+/// Its travel is shortened as by [`search`](crate::search).
 ///
 /// The time can be exponential. When the work runs out or `should_stop` returns true, the result is
 /// the best assignment found with a valid upper bound, and [`Solution::is_optimal`] is false.
@@ -39,23 +42,27 @@ pub fn exact<const D: usize>(
     options: &ExactOptions,
     mut should_stop: impl FnMut() -> bool,
 ) -> Solution {
-    reach_goal(instance, options, None, &mut Meter::new(&mut should_stop))
+    let meter = &mut Meter::new(&mut should_stop);
+    Stages::new(instance)
+        .solve(&options.search, meter, |parts, meter| branch(parts, options.work, None, meter))
 }
 
-/// Like [`exact`], but it ends once it knows whether `goal` treasures can be unearthed.
-pub(crate) fn reach_goal<const D: usize>(
-    instance: &Instance<D>,
-    options: &ExactOptions,
-    goal: Option<usize>,
-    meter: &mut Meter<'_>,
-) -> Solution {
-    let mut parts = searched(instance, &options.search, meter);
-    let is_decided =
-        |parts: &Parts| goal.is_some_and(|k| k <= parts.unearthed() || parts.bound() < k);
-    meter.allow(options.work, |meter| {
+/// Like [`exact`], but it ends once it knows whether the value `goal` can be reached. Returns the
+/// best assignment and the bound.
+pub(crate) fn reach_goal(problem: Problem, goal: u64, meter: &mut Meter<'_>) -> (Pairs, u64) {
+    let (mut parts, options) = (Parts::new(problem, &[]), ExactOptions::default());
+    improve(&mut parts, &options.search, meter);
+    branch(&mut parts, options.work, Some(goal), meter);
+    let bound = parts.bound();
+    (parts.into_pairs(), bound)
+}
+
+fn branch(parts: &mut Parts, work: u64, goal: Option<u64>, meter: &mut Meter<'_>) {
+    let is_decided = |parts: &Parts| goal.is_some_and(|k| k <= parts.value() || parts.bound() < k);
+    meter.allow(work, |meter| {
         // Each turn gives every open part more work, so that a hard one does not starve the rest.
         let mut share = FIRST_SHARE;
-        while share < u64::MAX && !meter.is_spent() && !is_decided(&parts) {
+        while share < u64::MAX && !meter.is_spent() && !is_decided(parts) {
             share = if parts.open().count() > 1 {
                 share.saturating_mul(SHARE_GROWTH)
             } else {
@@ -64,5 +71,4 @@ pub(crate) fn reach_goal<const D: usize>(
             parts.each(meter, |part, meter| meter.allow(share, |meter| part.branch(meter)));
         }
     });
-    parts.into_solution(instance, meter.stopped)
 }

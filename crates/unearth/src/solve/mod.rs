@@ -4,10 +4,13 @@ mod anneal;
 mod branch;
 mod crews;
 mod exact;
+mod group;
+mod grouping;
 mod meter;
 mod part;
 mod pricing;
 mod search;
+mod stages;
 mod supply;
 mod window;
 

@@ -2,11 +2,11 @@
 
 use rand_pcg::Pcg64Mcg;
 
-use super::pricing::{Schedule, relax, start_prices};
+use super::grouping::Grouping;
+use super::pricing::{Schedule, relax, relax_in_groups, start_prices};
 use super::window::Windows;
 use super::{Crews, Meter};
 use crate::problem::{Pairs, Problem, Split};
-use crate::{Instance, Solution};
 
 /// The first pricing starts far from the best prices, so its steps are large. It has fewer passes,
 /// down to `FEWEST_PASSES`, if they would look at more than `PRICING_WORK` pairs.
@@ -14,39 +14,70 @@ const PRICING: Schedule = Schedule { passes: 80, first_step: 0.3, last_step: 0.0
 const FEWEST_PASSES: usize = 10;
 const PRICING_WORK: usize = 100_000_000;
 
+/// Fine steps show which treasures share robots. Those then buy in groups, with at most so much work
+/// for each pair and pass.
+const SETTLING: Schedule = Schedule { passes: 50, first_step: 0.05, last_step: 0.002 };
+const GROUPED: Schedule = Schedule { passes: 0, first_step: 0.08, last_step: 0.015 };
+const GROUPED_WORK: u64 = 1000;
+
 /// The most work of filling by flows, for each robot. Only crowded instances reach it.
 const FILLING_WORK: u64 = 500;
 
 pub(super) struct Part {
     pub problem: Problem,
     pub crews: Crews,
-    pub bound: usize,
+    pub bound: u64,
 }
 
 impl Part {
-    fn new(mut problem: Problem) -> Self {
+    /// `start` has the treasure of each robot, by their ids, or is empty.
+    fn new(mut problem: Problem, start: &[u32]) -> Self {
         let mut crews = Crews::none(&problem);
+        for (treasure, id) in problem.treasure_ids.iter().enumerate() {
+            let is_there =
+                |&robot: &usize| start.get(problem.robot_ids[robot] as usize) == Some(id);
+            for robot in problem.robots_of.of(treasure).filter(is_there) {
+                crews.owners[robot] = treasure as u32;
+            }
+            crews.trim(&problem, treasure);
+            crews.value += crews.value_of(&problem, treasure);
+        }
         crews.complete(&problem);
         Self { bound: start_prices(&mut problem), crews, problem }
     }
 
     /// Whether a better assignment may exist.
     pub fn is_open(&self) -> bool {
-        self.crews.unearthed < self.bound
+        self.crews.value < self.bound
     }
 
     /// Lowers the bound.
     pub fn price(&mut self, meter: &mut Meter<'_>) {
         let passes = (PRICING_WORK / self.problem.size()).clamp(FEWEST_PASSES, PRICING.passes);
         let schedule = Schedule { passes, ..PRICING };
-        let relaxation = relax(&mut self.problem, schedule, self.crews.unearthed as i64 + 1, meter);
-        self.bound = self.bound.min(relaxation.bound() as usize);
+        let relaxation = relax(&mut self.problem, schedule, self.crews.value as i64 + 1, meter);
+        self.bound = self.bound.min(relaxation.bound() as u64);
+    }
+
+    /// Lowers the bound further, with so many passes in which treasures buy in groups.
+    pub fn tighten(&mut self, passes: usize, meter: &mut Meter<'_>) {
+        let (problem, target) = (&mut self.problem, self.crews.value as i64 + 1);
+        let apart = relax(problem, SETTLING, target, meter);
+        self.bound = self.bound.min(apart.bound() as u64);
+        if self.crews.value < self.bound && !meter.is_spent() {
+            let (grouping, schedule) =
+                (Grouping::new(problem, &apart), Schedule { passes, ..GROUPED });
+            let work = GROUPED_WORK.saturating_mul((passes * problem.size()) as u64);
+            let grouped = meter
+                .allow(work, |meter| relax_in_groups(problem, grouping, schedule, target, meter));
+            self.bound = self.bound.min(grouped.bound() as u64);
+        }
     }
 
     /// Takes the greedy assignment at the present prices, if that is better.
     pub fn try_greedy(&mut self, meter: &mut Meter<'_>) {
         let crews = Crews::greedy(&self.problem, meter);
-        if let Some(crews) = crews.filter(|crews| crews.unearthed > self.crews.unearthed) {
+        if let Some(crews) = crews.filter(|crews| crews.value > self.crews.value) {
             self.crews = crews;
         }
     }
@@ -77,17 +108,20 @@ impl Part {
 
 /// The state of a whole instance.
 pub(super) struct Parts {
-    uncontested: usize,
+    uncontested: u64,
     pairs: Pairs,
     parts: Vec<Part>,
 }
 
 impl Parts {
-    /// Splits the instance, and gives every part a first assignment and bound, in linear time.
-    pub fn new<const D: usize>(instance: &Instance<D>) -> Self {
-        let split = Problem::new(instance).split(|_, _| true).expect("no treasure is required");
+    /// Splits the problem, and gives every part a first assignment and bound, in linear time. It is
+    /// worth at least as much as `start`, which has the treasure of each robot or is empty.
+    pub fn new(problem: Problem, start: &[u32]) -> Self {
+        let split = problem.split(|_, _| true).expect("no treasure is required");
+        drop(problem);
         let Split { uncontested, pairs, parts } = split;
-        Self { uncontested, pairs, parts: parts.into_iter().map(Part::new).collect() }
+        let parts = parts.into_iter().map(|part| Part::new(part, start)).collect();
+        Self { uncontested, pairs, parts }
     }
 
     /// The parts that may still improve, the smallest first.
@@ -104,23 +138,19 @@ impl Parts {
         }
     }
 
-    pub fn unearthed(&self) -> usize {
-        self.uncontested + self.parts.iter().map(|part| part.crews.unearthed).sum::<usize>()
+    pub fn value(&self) -> u64 {
+        self.uncontested + self.parts.iter().map(|part| part.crews.value).sum::<u64>()
     }
 
-    pub fn bound(&self) -> usize {
-        self.uncontested + self.parts.iter().map(|part| part.bound).sum::<usize>()
+    pub fn bound(&self) -> u64 {
+        self.uncontested + self.parts.iter().map(|part| part.bound).sum::<u64>()
     }
 
-    pub fn into_solution<const D: usize>(
-        mut self,
-        instance: &Instance<D>,
-        stopped: bool,
-    ) -> Solution {
+    /// The assignment, once the idle robots have unearthed what they can.
+    pub fn into_pairs(mut self) -> Pairs {
         self.parts.iter_mut().for_each(|part| part.crews.complete(&part.problem));
-        let upper_bound = Some(self.bound());
         let mut pairs = self.pairs;
         pairs.extend(self.parts.iter().flat_map(|part| part.problem.pairs(&part.crews.owners)));
-        Solution { upper_bound, stopped, ..Solution::trimmed(instance, pairs) }
+        pairs
     }
 }

@@ -1,10 +1,12 @@
 //! The upper bound: Lagrangian relaxation of "each robot works once".
 //!
 //! Put any price on each robot, and let every treasure buy its cheapest crew if that costs less
-//! than it is worth. No assignment unearths more than the sum of the prices and the profits.
+//! than it is worth. No assignment is worth more than the sum of the prices and the profits.
 
 use super::Meter;
+use super::grouping::Grouping;
 use crate::crew::{HIGHEST_PRICE, Price, Recruiter, WORTH};
+use crate::knapsack::{Item, pack};
 use crate::problem::Problem;
 
 /// The dearest crew, in worths, that is sought for a treasure that is not required. Beyond 1 it is
@@ -21,8 +23,11 @@ pub(super) struct Schedule {
 
 /// The relaxation at the best prices found.
 pub(super) struct Relaxation {
-    /// The sum of prices and profits, or the number of treasures if no pass was completed.
-    pub value: i64,
+    /// The sum of prices and profits, or of the worths if no pass was completed.
+    value: i64,
+    /// The value that is worth [`WORTH`], and that of all treasures.
+    top: u64,
+    total: u64,
     /// For each treasure, its worth less the cost of its crew, which may be negative.
     pub profits: Vec<i64>,
     /// How often, lately, each treasure bought a crew.
@@ -32,25 +37,34 @@ pub(super) struct Relaxation {
 }
 
 impl Relaxation {
-    /// The most treasures that can be unearthed; negative if the required ones cannot.
+    /// The most value that can be unearthed; negative if the required treasures cannot.
     pub fn bound(&self) -> i64 {
-        self.value.div_euclid(WORTH as i64)
+        let bound = (i128::from(self.value) * i128::from(self.top)).div_euclid(WORTH.into());
+        bound.clamp(i32::MIN.into(), self.total.into()) as i64
+    }
+
+    /// How much profit can be given up before the bound falls below `target`.
+    pub fn slack(&self, target: u64) -> i64 {
+        self.value - (u128::from(target) * u128::from(WORTH)).div_ceil(self.top.into()) as i64
     }
 }
 
-/// Sets the price of strength at which the robots, ignoring range, could just lift all cheaper
-/// treasures. Returns how many those are, which is an upper bound.
-pub(super) fn start_prices(problem: &mut Problem) -> usize {
-    let mut weights: Vec<_> = problem.treasures.iter().map(|treasure| treasure.amount).collect();
-    weights.sort_unstable();
-    let mut strength: u64 = problem.robots.iter().map(|robot| robot.amount).sum();
-    let fits = |&&weight: &&u64| strength.checked_sub(weight).map(|left| strength = left).is_some();
-    let lifted = weights.iter().take_while(fits).count();
-    let marginal = weights[lifted.min(weights.len() - 1)].max(1);
+/// Sets the price of strength at which the robots, ignoring range, could just lift all treasures
+/// that pay. Returns an upper bound.
+pub(super) fn start_prices(problem: &mut Problem) -> u64 {
+    problem.top = problem.values.iter().copied().fold(1, u64::max);
+    let items = problem.treasures.iter().zip(&problem.values);
+    let mut items: Vec<_> = items.map(|(need, &value)| Item { value, size: need.amount }).collect();
+    let (bound, whole) = pack(&mut items, problem.robots.iter().map(|robot| robot.amount).sum());
+    let marginal = items[whole.min(items.len() - 1)];
+    let heaviest = items.iter().take(whole + 1).map(|item| item.size).fold(1, u64::max);
+    let share = marginal.value as f32 / problem.top as f32;
     for (price, robot) in problem.prices.iter_mut().zip(&problem.robots) {
-        *price = Price::new(robot.amount.clamp(1, marginal) as f32 / marginal as f32);
+        let lifted = robot.amount.clamp(1, heaviest) as f32 / marginal.size.max(1) as f32;
+        *price = Price::new((share * lifted).min(1.0));
     }
-    lifted.min(problem.robots.len())
+    items.iter_mut().for_each(|item| item.size = 1);
+    bound.min(pack(&mut items, problem.robots.len() as u64).0)
 }
 
 /// Lowers the bound by subgradient steps, until it is below `target` at the most, and leaves the
@@ -61,14 +75,30 @@ pub(super) fn relax(
     target: i64,
     meter: &mut Meter<'_>,
 ) -> Relaxation {
+    relax_in_groups(problem, Grouping::default(), schedule, target, meter)
+}
+
+/// Like [`relax`], with some treasures buying in groups. Only the bound of the result is of use.
+pub(super) fn relax_in_groups(
+    problem: &mut Problem,
+    grouping: Grouping,
+    schedule: Schedule,
+    target: i64,
+    meter: &mut Meter<'_>,
+) -> Relaxation {
     let treasures = problem.treasures.len();
+    let worths: Vec<_> = (0..treasures).map(|treasure| problem.worth(treasure) as i64).collect();
     let mut best = Relaxation {
-        value: (treasures as u64 * WORTH) as i64,
-        profits: vec![WORTH as i64; treasures],
+        value: worths.iter().sum(),
+        top: problem.top,
+        total: problem.total_value(),
+        profits: worths.clone(),
         bought: vec![0.0; treasures],
         hired: vec![0.0; problem.robots_of.entries.len()],
     };
-    let mut market = Market {
+    let mut trade = Trade {
+        grouping,
+        worths,
         prices: problem.prices.clone(),
         demand: vec![0; problem.robots.len()],
         profits: vec![0; treasures],
@@ -79,19 +109,19 @@ pub(super) fn relax(
     for pass in 0..schedule.passes {
         // Later passes count for more in the averages.
         let recency = 2.0 / (pass + 2) as f32;
-        let Some(value) = market.trade(problem, &mut best, recency, meter) else { break };
+        let Some(value) = trade.pass(problem, &mut best, recency, meter) else { break };
         if value < lowest {
             lowest = value;
-            problem.prices.clone_from(&market.prices);
+            problem.prices.clone_from(&trade.prices);
         }
         if value < best.value {
             best.value = value;
-            best.profits.clone_from(&market.profits);
+            best.profits.clone_from(&trade.profits);
         }
         if best.bound() < target {
             break;
         }
-        for (price, demand) in market.prices.iter_mut().zip(&mut market.demand) {
+        for (price, demand) in trade.prices.iter_mut().zip(&mut trade.demand) {
             price.follow(std::mem::take(demand), step);
         }
         step *= shrink;
@@ -99,16 +129,18 @@ pub(super) fn relax(
     best
 }
 
-struct Market {
+struct Trade {
+    grouping: Grouping,
+    worths: Vec<i64>,
     prices: Vec<Price>,
     demand: Vec<u32>,
     profits: Vec<i64>,
     recruiter: Recruiter,
 }
 
-impl Market {
+impl Trade {
     /// Lets every treasure buy. Returns the sum of prices and profits, unless the meter ran out.
-    fn trade(
+    fn pass(
         &mut self,
         problem: &Problem,
         averages: &mut Relaxation,
@@ -116,14 +148,24 @@ impl Market {
         meter: &mut Meter<'_>,
     ) -> Option<i64> {
         let mut value: i64 = self.prices.iter().map(|price| price.cost() as i64).sum();
+        for group in &mut self.grouping.groups {
+            value += group.buy(&self.prices, &mut self.demand, meter);
+            if meter.is_spent() {
+                return None;
+            }
+        }
         for (treasure, &need) in problem.treasures.iter().enumerate() {
+            if self.grouping.is_grouped.get(treasure) == Some(&true) {
+                continue;
+            }
             let (robots, required) = (&problem.robots_of[treasure], problem.required[treasure]);
             let offers = (0..).zip(robots).map(|(place, &robot)| {
                 (place, self.prices[robot as usize].cost(), problem.robots[robot as usize])
             });
-            let ceiling = if required { HIGHEST_PRICE } else { OPTIONAL_CEILING };
-            let quote = self.recruiter.recruit(need, offers, ceiling * WORTH);
-            let profit = WORTH as i64 - quote.at_least as i64;
+            let worth = self.worths[treasure];
+            let ceiling =
+                if required { HIGHEST_PRICE * WORTH } else { OPTIONAL_CEILING * worth as u64 };
+            let profit = worth - self.recruiter.recruit(need, offers, ceiling).at_least as i64;
             let buys = required || profit > 0;
             self.profits[treasure] = profit;
             let hired = &mut averages.hired[problem.robots_of.span(treasure)];

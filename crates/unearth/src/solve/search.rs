@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Meter;
 use super::part::{Part, Parts};
+use super::stages::Stages;
 use crate::{Instance, Solution};
 
 /// Annealing moves for each contested robot: at least the first, and up to the second if that keeps
@@ -25,6 +26,11 @@ const MOVES_PER_BRANCHING_WORK: f64 = 3.0;
 const BRANCHED: usize = 60;
 const BRANCHING_WORK: f64 = 3000.0;
 
+/// Tightening the bound looks at so many pairs in all, in at most the second number of passes. It is
+/// left out if that allows fewer than the first.
+const GROUPED_PAIRS: f64 = 600e3;
+const GROUPED_PASSES: (f64, f64) = (3.0, 25.0);
+
 /// The settings of [`search`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -42,38 +48,33 @@ impl Default for SearchOptions {
     }
 }
 
-/// A near-optimal assignment within the range, with an upper bound.
+/// A near-optimal assignment within the range, with an upper bound on the value. Among those of its
+/// value, it looks for the least travel, as [`shorten`](crate::shorten) does. If every treasure
+/// takes one robot, both value and travel are optimal.
 ///
-/// Its work is counted, and grows linearly with the instance, so the same options give the same
-/// result. It asks `should_stop` about once a millisecond, after a few first passes over the input,
-/// and then returns the best that it has.
+/// Its work is counted, so the same options give the same result. It is linear in the instance,
+/// apart from minimum-cost flows. It asks `should_stop` about once a millisecond, after a few first
+/// passes over the input, and then returns the best that it has.
 pub fn search<const D: usize>(
     instance: &Instance<D>,
     options: &SearchOptions,
     mut should_stop: impl FnMut() -> bool,
 ) -> Solution {
-    let mut meter = Meter::new(&mut should_stop);
-    searched(instance, options, &mut meter).into_solution(instance, meter.stopped)
+    Stages::new(instance).solve(options, &mut Meter::new(&mut should_stop), |_, _| {})
 }
 
-/// A number of treasures that no assignment within the range exceeds, in linear time. It is valid
-/// also if `should_stop` ends the work early. [`search`] reports this bound or a lower one.
+/// A value, or without values a number of treasures, that no assignment within the range exceeds,
+/// in linear time. It is valid also if `should_stop` ends the work early. A [`search`] that is not
+/// stopped reports this bound or a lower one.
 pub fn upper_bound<const D: usize>(
     instance: &Instance<D>,
     mut should_stop: impl FnMut() -> bool,
 ) -> usize {
-    let mut parts = Parts::new(instance);
-    parts.each(&mut Meter::new(&mut should_stop), Part::price);
-    parts.bound()
+    Stages::new(instance).bound(&mut Meter::new(&mut should_stop)) as usize
 }
 
 /// The cheap steps come first, for every part, so that a time limit cuts off the least useful work.
-pub(super) fn searched<const D: usize>(
-    instance: &Instance<D>,
-    options: &SearchOptions,
-    meter: &mut Meter<'_>,
-) -> Parts {
-    let mut parts = Parts::new(instance);
+pub(super) fn improve(parts: &mut Parts, options: &SearchOptions, meter: &mut Meter<'_>) {
     let random = &mut Pcg64Mcg::seed_from_u64(options.seed);
     let robots: usize = parts.open().map(|part| part.problem.robots.len()).sum();
     let moves = options.effort * (SMALL_JOB / robots as f64).clamp(MOVES.0, MOVES.1);
@@ -94,5 +95,14 @@ pub(super) fn searched<const D: usize>(
         });
     }
     parts.each(meter, |part, meter| part.fill(random, meter));
-    parts
+}
+
+/// Lowers the bounds of the open parts, with work that does not grow with the instance.
+pub(super) fn tighten(parts: &mut Parts, effort: f64, meter: &mut Meter<'_>) {
+    let size: usize = parts.open().map(|part| part.problem.size()).sum();
+    let passes = effort * GROUPED_PAIRS / size as f64;
+    if passes >= GROUPED_PASSES.0 {
+        let passes = passes.min(GROUPED_PASSES.1 * effort.max(1.0).sqrt());
+        parts.each(meter, |part, meter| part.tighten(passes as usize, meter));
+    }
 }

@@ -52,13 +52,13 @@ impl<'a> Windows<'a> {
         Self { problem, crews, treasures: Vec::new(), inside, places }
     }
 
-    /// Anneals windows until the meter is spent or `bound` treasures are unearthed. Each pass
+    /// Anneals windows until the meter is spent or the value reaches `bound`. Each pass
     /// centres a window on every buried treasure that no window of that pass has held.
-    pub fn anneal(&mut self, bound: usize, random: &mut Pcg64Mcg, meter: &mut Meter<'_>) {
-        while self.crews.unearthed < bound && !meter.is_spent() {
+    pub fn anneal(&mut self, bound: u64, random: &mut Pcg64Mcg, meter: &mut Meter<'_>) {
+        while self.crews.value < bound && !meter.is_spent() {
             self.pass(ANNEALED, bound, random, meter, |window, owners, random, meter| {
                 let split = window.split(|_, _| true).expect("no treasure is required");
-                let (mut unearthed, mut pairs) = (split.uncontested, split.pairs);
+                let (mut value, mut pairs) = (split.uncontested, split.pairs);
                 for part in &split.parts {
                     let place = |&robot: &u32| {
                         let is_owner = |&treasure: &u32| treasure == owners[robot as usize];
@@ -66,40 +66,42 @@ impl<'a> Windows<'a> {
                     };
                     let mut owners = part.robot_ids.iter().map(place).collect();
                     let sweeps = SWEEPS.min(SWEEPS_PER_TREASURE * part.treasures.len());
-                    unearthed += anneal(part, &mut owners, sweeps, random, meter);
+                    value += anneal(part, &mut owners, sweeps, random, meter);
                     pairs.extend(part.pairs(&owners));
                 }
-                Some((unearthed, pairs))
+                Some((value, pairs))
             });
         }
     }
 
     /// Where robots are equally strong, unearths every treasure that can be added by moving robots
     /// along chains, which may be far longer than an annealed window is wide.
-    pub fn fill(&mut self, bound: usize, random: &mut Pcg64Mcg, meter: &mut Meter<'_>) {
+    pub fn fill(&mut self, bound: u64, random: &mut Pcg64Mcg, meter: &mut Meter<'_>) {
         self.pass(FILLED, bound, random, meter, |window, owners, _, meter| {
             let mut supply = Supply::new(Some(window).filter(|_| window.size() <= FILLED_PAIRS)?)?;
             let all = 0..window.treasures.len();
             let (dug, mut buried): (Vec<_>, Vec<_>) =
                 all.partition(|&at| is_dug(window, owners, at));
-            buried.sort_by_key(|&treasure| window.treasures[treasure].amount);
+            window.sort_by_yield(&mut buried);
             supply.open_for_good(dug.iter().copied());
             let tried =
                 buried.into_iter().take_while(|_| meter.spend(window.size() / PAIRS_PER_FLOW_WORK));
-            let added = tried.filter(|&treasure| supply.open_for_good([treasure])).count();
-            Some((dug.len() + added, window.pairs(&supply.owners()).collect()))
+            let added = tried.filter(|&treasure| supply.open_for_good([treasure]));
+            let value = added.chain(dug).map(|treasure| window.values[treasure]).sum();
+            Some((value, window.pairs(&supply.owners()).collect()))
         });
     }
 
-    /// Looks for one more treasure in each window by branch and bound, which finds the tight
+    /// Looks for more value in each window by branch and bound, which finds the tight
     /// packings that annealing misses. Goes on like [`anneal`](Self::anneal).
-    pub fn branch(&mut self, bound: usize, random: &mut Pcg64Mcg, meter: &mut Meter<'_>) {
-        while self.crews.unearthed < bound && !meter.is_spent() {
+    pub fn branch(&mut self, bound: u64, random: &mut Pcg64Mcg, meter: &mut Meter<'_>) {
+        while self.crews.value < bound && !meter.is_spent() {
             let size = random.random_range(BRANCHED);
             self.pass(size, bound, random, meter, |window, owners, _, meter| {
                 let dug = (0..window.treasures.len()).filter(|&at| is_dug(window, owners, at));
+                let value: u64 = dug.map(|treasure| window.values[treasure]).sum();
                 let work = BRANCHING_WORK * window.size() as u64;
-                meter.allow(work, |meter| beat(window, dug.count() + 1, meter))
+                meter.allow(work, |meter| beat(window, value + 1, meter))
             });
         }
     }
@@ -108,16 +110,16 @@ impl<'a> Windows<'a> {
     fn pass(
         &mut self,
         size: usize,
-        bound: usize,
+        bound: u64,
         random: &mut Pcg64Mcg,
         meter: &mut Meter<'_>,
-        solve: impl Fn(&Problem, &[u32], &mut Pcg64Mcg, &mut Meter<'_>) -> Option<(usize, Pairs)>,
+        solve: impl Fn(&Problem, &[u32], &mut Pcg64Mcg, &mut Meter<'_>) -> Option<(u64, Pairs)>,
     ) {
         let count = self.problem.treasures.len();
         let mut held = vec![false; count];
         let first = random.random_range(0..count);
         for centre in (first..count).chain(0..first) {
-            if self.crews.unearthed >= bound || meter.is_spent() {
+            if self.crews.value >= bound || meter.is_spent() {
                 return;
             }
             if held[centre] || self.crews.is_unearthed(self.problem, centre) {
@@ -128,8 +130,8 @@ impl<'a> Windows<'a> {
             let window = self.cut_out();
             let scanned = self.treasures.iter().map(|&at| self.problem.robots_of[at].len());
             meter.spend(CUTTING_WORK * scanned.sum::<usize>());
-            if let Some((unearthed, pairs)) = solve(&window, &self.crews.owners, random, meter) {
-                self.paste(&window, unearthed, pairs);
+            if let Some((value, pairs)) = solve(&window, &self.crews.owners, random, meter) {
+                self.paste(&window, value, pairs);
             }
         }
     }
@@ -166,7 +168,7 @@ impl<'a> Windows<'a> {
 
     /// The window's treasures with their own robots and the idle ones.
     fn cut_out(&mut self) -> Problem {
-        let mut window = Problem::default();
+        let mut window = self.problem.empty_part();
         for &treasure in &self.treasures {
             for robot in self.problem.robots_of.of(treasure) {
                 let owner = self.crews.owners[robot];
@@ -179,17 +181,18 @@ impl<'a> Windows<'a> {
                     window.robots_of.entries.push(self.places[robot]);
                 }
             }
-            window.add_treasure(treasure as u32, self.problem.treasures[treasure], false);
+            let (need, value) = (self.problem.treasures[treasure], self.problem.values[treasure]);
+            window.add_treasure(treasure as u32, need, value, false);
         }
         window.robot_ids.iter().for_each(|&robot| self.places[robot as usize] = NOBODY);
         window.finished()
     }
 
-    /// Takes over the window's new crews unless they are fewer than the old.
-    fn paste(&mut self, window: &Problem, unearthed: usize, pairs: Pairs) {
-        let dug = self.treasures.iter().filter(|&&at| self.crews.is_unearthed(self.problem, at));
-        let Some(gain) = unearthed.checked_sub(dug.count()) else { return };
-        self.crews.unearthed += gain;
+    /// Takes over the window's new crews unless they are worth less than the old.
+    fn paste(&mut self, window: &Problem, value: u64, pairs: Pairs) {
+        let before = self.treasures.iter().map(|&at| self.crews.value_of(self.problem, at));
+        let Some(gain) = value.checked_sub(before.sum()) else { return };
+        self.crews.value += gain;
         window.robot_ids.iter().for_each(|&robot| self.crews.owners[robot as usize] = NOBODY);
         for (robot, treasure) in pairs {
             self.crews.owners[robot as usize] = treasure;

@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use unearth::generate::{Strengths, scatter};
@@ -5,12 +7,13 @@ use unearth::mis_local::{Delivery, Frame, RunError, Synchroniser, bits_of};
 use unearth::{
     Agent, ClusterSolver, Decider, Decision, DistributedError, GreedyNode, Instance, Kind, Load,
     LocalNode, LocalOptions, Robot, Simulator, Skills, Solution, Treasure, WeightRule, all_to_all,
-    by_skills, local, local_greedy, upper_bound,
+    by_skills, local, local_greedy, search, upper_bound,
 };
 
 use crate::config;
 use crate::oracle::{
-    best, check, clustered, instances, is_maximal, optimum, small, suffices, within_polls,
+    best, check, clustered, effort, instances, is_maximal, optimum, reloaded, small, suffices,
+    varied, within_polls,
 };
 
 const RULES: [WeightRule; 2] = [WeightRule::LocalMwis, WeightRule::LocalRatio];
@@ -140,8 +143,22 @@ proptest! {
         assert_ratio_and_reach(&Instance::new(robots, treasures, 1.0).unwrap(), places.len());
     }
 
+    /// All are within one cluster, so only its solver and the powers of two can lose value.
     #[test]
-    fn local_greedy_is_maximal_within_the_range(instance in prop_oneof![3 => small::<3>(), 1 => clustered(60)]) {
+    fn local_keeps_its_ratio_of_the_value(instance in varied(instances::<1>(3, 9, 0..5u64, 0..7u64, 0))) {
+        let found = local(&instance, &LocalOptions::default(), &Simulator::new(), || false);
+        if instance.robots().iter().any(|robot| robot.range.is_some()) {
+            prop_assert_eq!(found, Err(DistributedError::OwnRange));
+        } else {
+            let powers = instance.treasures().iter().filter_map(|it| it.value.checked_ilog2());
+            let powers = BTreeSet::from_iter(powers).len();
+            check(&instance, found.as_ref().unwrap(), LocalNode::REACH * instance.range());
+            prop_assert!(4 * powers * found.unwrap().value as usize >= optimum(&instance));
+        }
+    }
+
+    #[test]
+    fn local_greedy_is_maximal_within_the_range(instance in prop_oneof![2 => small::<3>(), 1 => varied(small()), 1 => varied(clustered(60))]) {
         let solution = local_greedy(&instance, &Simulator::new(), within_polls(1000)).unwrap();
         check(&instance, &solution, instance.range());
         // After the prices are set, the cheapest bid wins every four rounds at the latest.
@@ -156,12 +173,13 @@ proptest! {
     #[test]
     fn nodes_on_their_own_match_the_simulator(
         instance in instances::<2>(16, 60, 0..5u64, 0..5u64, 1),
+        ranged in varied(instances::<2>(16, 40, 0..5u64, 0..5u64, 1)),
         seed: u64,
     ) {
         let delayed = Simulator::new().with_delivery(Delivery::Delayed { seed, longest: 99 });
-        let greedy = local_greedy(&instance, &delayed, || false).unwrap();
-        let build = |me: &_, view: &_| GreedyNode::new(me, view, 1.0);
-        assert_alone_as_simulated(&instance, GreedyNode::VIEW, build, &greedy);
+        let greedy = local_greedy(&ranged, &delayed, || false).unwrap();
+        let build = |me: &_, view: &_| GreedyNode::new(me, view, ranged.range());
+        assert_alone_as_simulated(&ranged, GreedyNode::VIEW * ranged.range(), build, &greedy);
 
         let options = with_rule(RULES[seed as usize % 2]);
         let clustered = local(&instance, &options, &delayed, || false).unwrap();
@@ -229,6 +247,23 @@ fn local_greedy_comes_near_the_bound() {
         let instance = scatter::<2>(strengths, 300, seed).unwrap();
         let solution = local_greedy(&instance, &Simulator::new(), || false).unwrap();
         assert!(100 * solution.unearthed.len() >= 88 * upper_bound(&instance, || false));
+    }
+}
+
+#[test]
+fn local_greedy_prefers_near_robots_and_valuable_treasures() {
+    let plain = reloaded(&scatter::<2>(Strengths::Equal, 100, 1).unwrap(), |_| 1, |_| 1);
+    let open = Instance::unlimited(plain.robots()[..150].into(), plain.treasures().into()).unwrap();
+    let greedy = local_greedy(&open, &Simulator::new(), || false).unwrap();
+    assert!(
+        greedy.value == 100 && greedy.travel < 1.5 * search(&open, &effort(1.0), || false).travel
+    );
+
+    for values in [[1, 3], [3, 1], [100, 1]] {
+        let treasures = [1, 2].map(|at| Treasure::new([at as f64], 1).with_value(values[at - 1]));
+        let instance = Instance::new(vec![Robot::new([0.0], 1)], treasures.into(), 5.0).unwrap();
+        let greedy = local_greedy(&instance, &Simulator::new(), || false).unwrap();
+        assert_eq!(greedy.value, values[0].max(values[1]));
     }
 }
 

@@ -5,7 +5,7 @@ use unearth::{
 };
 
 use crate::config;
-use crate::oracle::{instances, suffices};
+use crate::oracle::{self, instances, suffices, varied};
 
 fn reaches(robot: f64, treasure: f64, range: f64) -> bool {
     let (robot, treasure) = (Robot::new([robot], 1), Treasure::new([treasure], 1));
@@ -35,8 +35,10 @@ fn bad_instances_are_refused() {
     for range in [-1.0, f64::NAN, f64::INFINITY] {
         assert!(matches!(Instance::<2>::new(vec![], vec![], range), Err(InstanceError::Range(_))));
     }
-    let crowd = (vec![Robot::new([0.0], 1); 100_000], vec![Treasure::new([0.0], 1); 100_000]);
-    assert_eq!(error(crowd.0, crowd.1), InstanceError::TooDense);
+    let far = vec![Robot::new([0.0], 1).with_range(-2.0)];
+    assert_eq!(error(far, vec![]), InstanceError::Range(-2.0));
+    let precious = vec![Treasure::new([0.0], 1).with_value(1 << 61); 2];
+    assert_eq!(error(vec![], precious), InstanceError::ValueOverflow(treasure));
 }
 
 #[test]
@@ -57,6 +59,10 @@ fn the_verifier_names_each_violation() {
         judge(&[(1, 0)], 1.0),
         Err(Violation::OutOfReach { robot, treasure, distance: 2.5 })
     );
+    let robots = vec![Robot::new([0.0], 1).with_range(0.4)];
+    let tethered = Instance::unlimited(robots, instance.treasures().into()).unwrap();
+    let beyond = Violation::OutOfReach { robot: RobotId(0), treasure, distance: 0.5 };
+    assert_eq!(verify(&tethered, &[(RobotId(0), treasure)], tethered.range()), Err(beyond));
 }
 
 #[test]
@@ -74,18 +80,16 @@ proptest! {
 
     #[test]
     fn pairs_in_range_are_found_and_survive_serde(
-        instance in instances::<3>(6, 60, 0..9u64, 0..9u64, 2),
+        instance in varied(instances::<3>(6, 60, 0..9u64, 0..9u64, 2)),
     ) {
-        for (id, treasure) in instance.treasures().iter().enumerate() {
-            let near = |robot: &RobotId| {
-                geom::distance(&instance.robots()[robot.0].position, &treasure.position) <= 1.0
-            };
+        for id in 0..instance.treasures().len() {
+            let near = |robot: &RobotId| oracle::reaches(&instance, robot.0, id);
             let expected = (0..instance.robots().len()).map(RobotId).filter(near);
             prop_assert!(instance.robots_in_range(TreasureId(id)).eq(expected));
         }
         let text = serde_json::to_string(&instance).unwrap();
         prop_assert_eq!(serde_json::from_str::<Instance<3>>(&text).unwrap(), instance);
-        let negative = text.replace("\"range\":1.0", "\"range\":-1.0");
+        let negative = format!("{}:-1.0}}", text.rsplit_once(':').unwrap().0);
         prop_assert!(serde_json::from_str::<Instance<3>>(&negative).is_err());
     }
 

@@ -4,8 +4,10 @@ mod decide;
 mod distributed;
 mod instance;
 mod oracle;
+mod reasons;
 mod reductions;
 mod solvers;
+mod travel;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

@@ -4,7 +4,11 @@ use lifelike::crowds;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use unearth::{Instance, Load, Robot, RobotId, Skills, Solution, Treasure, TreasureId, verify};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use unearth::{
+    Instance, Load, Robot, RobotId, SearchOptions, Skills, Solution, Treasure, TreasureId, verify,
+};
 
 /// Whether the skills in `needed` can go to different robots of `crew`.
 fn staffs(needed: u64, crew: &[Load]) -> bool {
@@ -20,32 +24,58 @@ pub fn suffices(need: Load, crew: &[Load]) -> bool {
     crew.iter().map(|robot| robot.amount).sum::<u64>() >= need.amount && staffs(need.skills.0, crew)
 }
 
-/// The most treasures that disjoint sets of robots unearth, by a table over all sets of robots.
-pub fn best(treasures: &[Load], robots: &[Load], reaches: impl Fn(usize, usize) -> bool) -> usize {
-    let mut most = vec![0; 1 << robots.len()];
-    for (treasure, &need) in treasures.iter().enumerate() {
+/// The most value that disjoint sets of robots unearth, and their least travel, by a table over all
+/// sets of robots.
+fn by_table(
+    treasures: &[(Load, u64)],
+    robots: &[Load],
+    trip: impl Fn(usize, usize) -> Option<f64>,
+) -> (u64, f64) {
+    let mut most = vec![(0, 0.0); 1 << robots.len()];
+    for (treasure, &(need, value)) in treasures.iter().enumerate() {
         let members = |set: usize| (0..robots.len()).filter(move |robot| set >> robot & 1 == 1);
-        let works = |&set: &usize| {
-            members(set).all(|robot| reaches(robot, treasure))
-                && suffices(need, &members(set).map(|robot| robots[robot]).collect::<Vec<_>>())
+        let works = |set: usize| {
+            let travel = members(set).map(|robot| trip(robot, treasure)).sum::<Option<f64>>()?;
+            let crew: Vec<_> = members(set).map(|robot| robots[robot]).collect();
+            suffices(need, &crew).then_some((set, travel))
         };
         let before = most.clone();
-        for crew in (0..most.len()).filter(works) {
+        for (crew, travel) in (0..most.len()).filter_map(works) {
             for set in (0..most.len()).filter(|set| set & crew == crew) {
-                most[set] = most[set].max(before[set ^ crew] + 1);
+                let with = (before[set ^ crew].0 + value, before[set ^ crew].1 - travel);
+                most[set] = if with > most[set] { with } else { most[set] };
             }
         }
     }
-    most[most.len() - 1]
+    most.last().map(|&(value, saved)| (value, -saved)).unwrap()
+}
+
+/// The most treasures that disjoint sets of robots unearth.
+pub fn best(treasures: &[Load], robots: &[Load], reaches: impl Fn(usize, usize) -> bool) -> usize {
+    let treasures: Vec<_> = treasures.iter().map(|&need| (need, 1)).collect();
+    by_table(&treasures, robots, |robot, treasure| reaches(robot, treasure).then_some(0.0)).0
+        as usize
+}
+
+pub fn reaches<const D: usize>(instance: &Instance<D>, robot: usize, treasure: usize) -> bool {
+    let (robot, treasure) = (&instance.robots()[robot], &instance.treasures()[treasure]);
+    let range = robot.range.unwrap_or(f64::INFINITY).min(instance.range());
+    geom::distance(&robot.position, &treasure.position) <= range
+}
+
+/// The most value, and the least travel for it.
+pub fn best_dispatch<const D: usize>(instance: &Instance<D>) -> (u64, f64) {
+    let (treasures, robots) = (instance.treasures(), instance.robots());
+    let needs: Vec<_> = treasures.iter().map(|it| (it.load(), it.value)).collect();
+    let trip = |robot: usize, treasure: usize| {
+        let distance = geom::distance(&robots[robot].position, &treasures[treasure].position);
+        reaches(instance, robot, treasure).then_some(distance)
+    };
+    by_table(&needs, &robots.iter().map(Robot::load).collect::<Vec<_>>(), trip)
 }
 
 pub fn optimum<const D: usize>(instance: &Instance<D>) -> usize {
-    let (treasures, robots) = (instance.treasures(), instance.robots());
-    let reaches = |robot: usize, treasure: usize| {
-        geom::distance(&robots[robot].position, &treasures[treasure].position) <= instance.range()
-    };
-    let needs: Vec<_> = treasures.iter().map(Treasure::load).collect();
-    best(&needs, &robots.iter().map(Robot::load).collect::<Vec<_>>(), reaches)
+    best_dispatch(instance).0 as usize
 }
 
 pub fn crew<const D: usize>(
@@ -57,11 +87,27 @@ pub fn crew<const D: usize>(
     pairs.map(|pair| instance.robots()[pair.0.0].load()).collect()
 }
 
+pub fn is_near(found: f64, right: f64) -> bool {
+    (found - right).abs() <= 1e-8 * right
+}
+
 /// Asserts that the solution is what it says, and sends robots only to unearthed treasures.
 pub fn check<const D: usize>(instance: &Instance<D>, solution: &Solution, reach: f64) {
     let verdict = verify(instance, &solution.assignment, reach).unwrap();
     assert_eq!(verdict.unearthed, solution.unearthed);
     assert!(verdict.longest_reach == solution.longest_reach && solution.longest_reach <= reach);
+    let value: u64 = solution.unearthed.iter().map(|id| instance.treasures()[id.0].value).sum();
+    let trip = |pair: &(RobotId, TreasureId)| {
+        geom::distance(
+            &instance.robots()[pair.0.0].position,
+            &instance.treasures()[pair.1.0].position,
+        )
+    };
+    assert_eq!([verdict.value, solution.value], [value; 2]);
+    assert!(
+        verdict.travel == solution.travel
+            && is_near(solution.travel, solution.assignment.iter().map(trip).sum())
+    );
     assert!(solution.assignment.iter().all(|pair| solution.unearthed.contains(&pair.1)));
     for &id in &solution.unearthed {
         assert!(suffices(instance.treasures()[id.0].load(), &crew(instance, solution, id)));
@@ -74,7 +120,7 @@ pub fn is_maximal<const D: usize>(instance: &Instance<D>, solution: &Solution) -
     instance.treasures().iter().zip((0..).map(TreasureId)).all(|(treasure, id)| {
         let robots = instance.robots_in_range(id).filter(idle);
         let loads = robots.map(|robot| instance.robots()[robot.0].load());
-        solution.unearthed.contains(&id) || !treasure.load().is_met_by(loads)
+        solution.unearthed.contains(&id) || treasure.value == 0 || !treasure.load().is_met_by(loads)
     })
 }
 
@@ -119,6 +165,48 @@ pub fn clustered<const D: usize>(most: usize) -> impl Strategy<Value = Instance<
             (robots.into_iter().map(robot), treasures.into_iter().map(treasure));
         Instance::new(robots.collect(), treasures.collect(), ranges * crowd.length).unwrap()
     })
+}
+
+/// The same robots and treasures, perhaps with values, with ranges of their own, or without a range.
+pub fn varied<const D: usize>(
+    plain: impl Strategy<Value = Instance<D>>,
+) -> impl Strategy<Value = Instance<D>> {
+    let values = select(&[(1, 1), (0, 3), (1, 100), (1 << 50, 3), (1, 1 << 50)]);
+    (plain, values, 0..4, any::<u64>()).prop_map(|(plain, (least, span), ranges, seed)| {
+        let random = &mut Pcg64::seed_from_u64(seed);
+        let (mut robots, mut treasures) = (plain.robots().to_vec(), plain.treasures().to_vec());
+        for treasure in &mut treasures {
+            let tail = if span > 100 { random.random_range(0..50) } else { 0 };
+            treasure.value = least + (random.random_range(0..span) >> tail);
+        }
+        for robot in robots.iter_mut().filter(|_| ranges % 2 == 1) {
+            let share =
+                [None, Some(0.0), Some(0.5), Some(1.0), Some(2.0)][random.random_range(0..5)];
+            robot.range = share.map(|share| share * plain.range());
+        }
+        match ranges {
+            ..2 => Instance::new(robots, treasures, plain.range()).unwrap(),
+            _ => Instance::unlimited(robots, treasures).unwrap(),
+        }
+    })
+}
+
+/// The same robots and treasures, with other loads.
+pub fn reloaded<const D: usize>(
+    instance: &Instance<D>,
+    strength: impl Fn(u64) -> u64,
+    weight: impl Fn(u64) -> u64,
+) -> Instance<D> {
+    let (mut robots, mut treasures) = (instance.robots().to_vec(), instance.treasures().to_vec());
+    robots.iter_mut().for_each(|robot| robot.strength = strength(robot.strength));
+    treasures.iter_mut().for_each(|treasure| treasure.weight = weight(treasure.weight));
+    Instance::new(robots, treasures, instance.range()).unwrap()
+}
+
+pub fn effort(effort: f64) -> SearchOptions {
+    let mut options = SearchOptions::default();
+    options.effort = effort;
+    options
 }
 
 /// A `should_stop` that fails the test when it is asked too often. Solvers ask by counted work.

@@ -1,18 +1,14 @@
 use proptest::prelude::*;
 use unearth::generate::{Strengths, scatter};
 use unearth::{
-    ExactOptions, Instance, Method, Robot, SearchOptions, Skills, Solution, Treasure, decide_by,
-    exact, search, upper_bound,
+    ExactOptions, Instance, Method, Robot, Skills, Solution, Treasure, decide_by, exact, search,
+    upper_bound,
 };
 
 use crate::config;
-use crate::oracle::{check, clustered, crew, is_maximal, optimum, small, suffices, within_polls};
-
-fn effort(effort: f64) -> SearchOptions {
-    let mut options = SearchOptions::default();
-    options.effort = effort;
-    options
-}
+use crate::oracle::{
+    check, clustered, crew, effort, is_maximal, optimum, small, suffices, varied, within_polls,
+};
 
 /// With no effort in the first search, so that the branching has to find the optimum itself.
 fn branched<const D: usize>(instance: &Instance<D>, work: u64) -> Solution {
@@ -26,7 +22,7 @@ fn assert_solved<const D: usize>(instance: &Instance<D>) {
     let found = search(instance, &effort(0.1), within_polls(100));
     for solution in [&found, &branched(instance, u64::MAX)] {
         check(instance, solution, instance.range());
-        assert_eq!(solution.unearthed.len(), best);
+        assert_eq!(solution.value as usize, best);
         assert!((best..=upper_bound(instance, || false)).contains(&solution.upper_bound.unwrap()));
     }
     assert!(branched(instance, u64::MAX).is_optimal());
@@ -47,6 +43,13 @@ fn skilled(treasures: usize, seed: u64) -> Instance<2> {
     Instance::new(robots.collect(), treasures.collect(), 1.0).unwrap()
 }
 
+/// The same treasures, with values from 1 to 100.
+fn valued(plain: &Instance<2>) -> Instance<2> {
+    let treasures =
+        plain.treasures().iter().zip(0..).map(|(at, id)| at.with_value(1 + id * 37 % 100));
+    Instance::new(plain.robots().to_vec(), treasures.collect(), 1.0).unwrap()
+}
+
 proptest! {
     #![proptest_config(config(600))]
 
@@ -61,6 +64,18 @@ proptest! {
     }
 
     #[test]
+    fn values_and_own_ranges_are_solved(instance in varied(prop_oneof![small(), clustered::<2>(14)])) {
+        assert_solved(&instance);
+    }
+
+    /// With so little effort, branching proves nothing before the treasures buy in groups.
+    #[test]
+    fn groups_keep_the_bound_valid(instance in varied(small::<2>())) {
+        let bound = search(&instance, &effort(0.0005), || false).upper_bound.unwrap();
+        prop_assert!(bound >= optimum(&instance));
+    }
+
+    #[test]
     fn small_clustered_instances_are_solved(instance in clustered::<2>(16)) {
         assert_solved(&instance);
     }
@@ -70,7 +85,7 @@ proptest! {
     #![proptest_config(config(60))]
 
     #[test]
-    fn large_clustered_instances_get_sound_results_in_bounded_work(instance in clustered::<2>(200)) {
+    fn large_clustered_instances_get_sound_results_in_bounded_work(instance in prop_oneof![clustered::<2>(200), varied(clustered(120))]) {
         let found = search(&instance, &effort(0.03), within_polls(1000));
         let solutions = [found, branched(&instance, 200_000)];
         let bound = upper_bound(&instance, within_polls(100));
@@ -78,7 +93,7 @@ proptest! {
             check(&instance, solution, instance.range());
             prop_assert!(is_maximal(&instance, solution));
             let bounds = solutions.iter().filter_map(|other| other.upper_bound).chain([bound]);
-            prop_assert!(bounds.min() >= Some(solution.unearthed.len()));
+            prop_assert!(bounds.min() >= Some(solution.value as usize));
         }
     }
 }
@@ -117,13 +132,33 @@ fn branching_agrees_with_annealing_and_is_honest_at_its_limit() {
 }
 
 #[test]
+fn groups_close_much_of_the_gap_of_the_bound() {
+    let (mut apart, mut grouped) = (0, 0);
+    for seed in 0..16 {
+        let plain = if seed % 4 == 0 {
+            skilled(20, seed)
+        } else {
+            scatter(Strengths::Mixed, 30, seed).unwrap()
+        };
+        let instance = valued(&plain);
+        let best = branched(&instance, u64::MAX).value as usize;
+        let bound = search(&instance, &effort(0.005), || false).upper_bound.unwrap();
+        assert!(bound >= best);
+        (apart, grouped) =
+            (apart + upper_bound(&instance, || false) - best, grouped + bound - best);
+    }
+    assert!(2 * grouped < apart, "{grouped} of {apart}");
+}
+
+#[test]
 fn search_repeats_and_comes_near_its_bound() {
     let scattered = |strengths| scatter(strengths, 300, 3).unwrap();
-    for instance in [scattered(Strengths::Equal), scattered(Strengths::Mixed), skilled(300, 3)] {
+    let (equal, mixed) = (scattered(Strengths::Equal), scattered(Strengths::Mixed));
+    for instance in [valued(&equal), valued(&mixed), equal, mixed, skilled(300, 3)] {
         let solution = search(&instance, &effort(0.05), || false);
         check(&instance, &solution, 1.0);
         assert!(is_maximal(&instance, &solution) && !solution.stopped);
-        assert!(solution.unearthed.len() * 110 >= solution.upper_bound.unwrap() * 100);
+        assert!(solution.value as usize * 110 >= solution.upper_bound.unwrap() * 100);
         assert_eq!(solution, search(&instance, &effort(0.05), || false));
     }
 }
@@ -165,4 +200,34 @@ fn crowds_are_solved() {
     let solution = search(&instance, &effort(0.1), || false);
     check(&instance, &solution, 1.0);
     assert!(solution.is_optimal());
+}
+
+/// These have more pairs than are ever listed without a range.
+#[test]
+fn without_a_range_the_value_comes_near_the_bound() {
+    let mixed = scatter(Strengths::Mixed, 600, 1).unwrap();
+    for plain in [valued(&mixed), mixed, skilled(600, 1)] {
+        let instance =
+            Instance::unlimited(plain.robots().into(), plain.treasures().into()).unwrap();
+        let solution = search(&instance, &effort(0.02), || false);
+        check(&instance, &solution, f64::INFINITY);
+        assert!(is_maximal(&instance, &solution));
+        let bound = solution.upper_bound.unwrap() as u64;
+        assert!(
+            (solution.value..solution.value * 102 / 100).contains(&bound),
+            "{} of {bound}",
+            solution.value
+        );
+    }
+}
+
+#[test]
+fn ten_billion_pairs_are_not_listed() {
+    for (weight, unearthed) in [(1, 100_000), (3, 33_333), (100_001, 0)] {
+        let robots = vec![Robot::new([0.0], 1); 100_000];
+        let treasures = vec![Treasure::new([1.0], weight); 100_000];
+        let instance = Instance::new(robots, treasures, 1.0).unwrap();
+        let solution = search(&instance, &effort(0.0), || false);
+        assert!(solution.is_optimal() && solution.value == unearthed);
+    }
 }
