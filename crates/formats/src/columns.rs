@@ -26,6 +26,8 @@ pub(crate) enum Field {
     Strength,
     Weight,
     Skills,
+    Value,
+    Range,
     Visible,
     From,
     To,
@@ -35,7 +37,7 @@ pub(crate) enum Field {
 }
 
 impl Field {
-    pub const ALL: [(Self, &str); 24] = [
+    pub const ALL: [(Self, &str); 26] = [
         (Self::Kind, "kind"),
         (Self::Id, "id"),
         (Self::Date, "date"),
@@ -55,6 +57,8 @@ impl Field {
         (Self::Strength, "strength"),
         (Self::Weight, "weight"),
         (Self::Skills, "skills"),
+        (Self::Value, "value"),
+        (Self::Range, "range"),
         (Self::Visible, "visible"),
         (Self::From, "from"),
         (Self::To, "to"),

@@ -46,6 +46,12 @@ pub struct Options {
     pub customers: Option<Source>,
     /// The nodes that may open. They are joined as the customers are.
     pub sites: Option<Source>,
+    /// A table of robots, which needs no column `kind`.
+    pub robots: Option<Source>,
+    /// A table of treasures, likewise.
+    pub treasures: Option<Source>,
+    /// Read the robots' column `range`, as `--range file` does. Otherwise it draws a warning.
+    pub ranges: bool,
     /// Read the column `capacity`, as `--capacity file` does. Otherwise it draws a warning.
     pub capacities: bool,
     /// Read the column `load`, as any `--capacity` does. Otherwise it draws a warning.
@@ -53,11 +59,17 @@ pub struct Options {
 }
 
 impl Options {
+    /// The sources that are named here: customers, sites, robots and treasures.
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        [&self.customers, &self.sites, &self.robots, &self.treasures].into_iter().flatten()
+    }
+
     /// Whether a column for `field` is to be read, where the input has a use for it.
     pub(crate) fn wants(&self, field: Field) -> bool {
         match field {
             Field::Capacity => self.capacities,
             Field::Load => self.loads,
+            Field::Range => self.ranges,
             _ => true,
         }
     }

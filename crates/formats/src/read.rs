@@ -50,7 +50,8 @@ pub fn read_snapshot(sources: &[Source], options: &Options) -> Result<(Snapshot,
     }
 }
 
-/// Reads robots and treasures, in linear time.
+/// Reads robots and treasures, in linear time. There may be no source if [`Options::robots`] and
+/// [`Options::treasures`] are given.
 ///
 /// # Errors
 /// As for [`read`], or if the sources hold something else.
@@ -95,10 +96,16 @@ fn gather(sources: &[Source], options: &Options, goal: Goal) -> Result<(Content,
     review::check_options(sources, options, goal)?;
     limits::check(sources.len(), limits::FILES, "files")?;
     let sided = options.customers.is_some() || options.sites.is_some();
-    let mut reading = Reading::new(options, if sided { Goal::Snapshot } else { goal });
-    let content = match sided {
-        true => Content::Snapshot(read_sides(sources, &mut reading)?),
-        false => read_all(sources, &mut reading)?,
+    let crewed = options.robots.is_some() || options.treasures.is_some();
+    let mut reading = Reading::new(options, goal);
+    let content = if sided {
+        reading.goal = Goal::Snapshot;
+        Content::Snapshot(read_sides(sources, &mut reading)?)
+    } else if crewed {
+        reading.goal = Goal::Dig;
+        read_members(sources, &mut reading)?
+    } else {
+        read_all(sources, &mut reading)?
     };
     review::finish(&content, &mut reading)?;
     Ok((content, reading.log))
@@ -131,7 +138,20 @@ fn read_sides(sources: &[Source], reading: &mut Reading<'_>) -> Result<Snapshot>
     sides::join(base, customers, sites, &mut reading.log)
 }
 
-fn read_all(sources: &[Source], reading: &mut Reading<'_>) -> Result<Content> {
+fn read_members(sources: &[Source], reading: &mut Reading<'_>) -> Result<Content> {
+    let options = reading.options;
+    collect(sources, reading)?;
+    for (side, list) in [(Side::Robots, &options.robots), (Side::Treasures, &options.treasures)] {
+        reading.side = side;
+        reading.log.restart_rows();
+        collect(list.as_slice(), reading)?;
+    }
+    let first = sources.iter().chain(options.sources()).next().map_or("", Source::name);
+    let content = std::mem::take(&mut reading.collected).finish(options, &mut reading.log);
+    content.map_err(|error| error.in_file(first))
+}
+
+fn collect(sources: &[Source], reading: &mut Reading<'_>) -> Result<()> {
     let mut scripts = Vec::new();
     for (source, id) in sources.iter().zip(short_names(sources.iter().map(Source::name))) {
         (reading.file_id, reading.several) = (id.into(), sources.len() > 1);
@@ -140,7 +160,11 @@ fn read_all(sources: &[Source], reading: &mut Reading<'_>) -> Result<Content> {
         })
         .map_err(|error| error.in_file(source.name()))?;
     }
-    ns2::play(scripts, reading)?;
+    ns2::play(scripts, reading)
+}
+
+fn read_all(sources: &[Source], reading: &mut Reading<'_>) -> Result<Content> {
+    collect(sources, reading)?;
     let content = std::mem::take(&mut reading.collected).finish(reading.options, &mut reading.log);
     match content.map_err(|error| error.in_file(sources[0].name()))? {
         Content::Tracks(tracks) if reading.goal == Goal::Snapshot => {

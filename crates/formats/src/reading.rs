@@ -43,6 +43,8 @@ pub(crate) enum Side {
     Both,
     Customers,
     Sites,
+    Robots,
+    Treasures,
 }
 
 pub(crate) struct Reading<'a> {
@@ -79,8 +81,7 @@ impl<'a> Reading<'a> {
     /// The user's choices for a file with these `titles`. Among several files, a name applies to
     /// those that have it.
     pub fn columns_among<'t>(&mut self, titles: impl Iterator<Item = &'t str> + Clone) -> Columns {
-        let Options { columns, customers, sites, .. } = self.options;
-        let alone = !self.several && customers.is_none() && sites.is_none();
+        let alone = !self.several && self.options.sources().next().is_none();
         let has = |wanted: &str| {
             let name = Name::new(wanted);
             titles.clone().any(|title| title == wanted || Name::new(title).is_like(&name))
@@ -88,7 +89,7 @@ impl<'a> Reading<'a> {
         let is_part = |part: &str| {
             has(part) || matches!(part, "file" | "folder") || part.parse::<usize>().is_ok()
         };
-        columns.filtered(|field, choice| {
+        self.options.columns.filtered(|field, choice| {
             let Choice::Header(wanted) = choice else { return true };
             let here = alone || has(wanted) || field == Field::Id && wanted.split('+').all(is_part);
             *self.found[field as usize].get_or_insert(false) |= here;

@@ -20,6 +20,21 @@ pub(crate) fn check_options(sources: &[Source], options: &Options, goal: Goal) -
             return Err(ErrorKind::Usage.because(format!("{flag} must be a number, 0 or more")));
         }
     }
+    let sided = customers.is_some() || sites.is_some();
+    match (options.robots.is_some(), options.treasures.is_some()) {
+        (false, false) => {}
+        _ if sided || matches!(goal, Goal::Tracks | Goal::Snapshot) => {
+            let remedy = "Use geoassign unearth, without --customers and --sites";
+            return refuse("--robots and --treasures are for sending robots to treasures", remedy);
+        }
+        (true, false) if sources.is_empty() => {
+            return refuse("there are robots but nothing to do", "Add --treasures FILE");
+        }
+        (false, true) if sources.is_empty() => {
+            return refuse("there are treasures but nobody to send", "Add --robots FILE");
+        }
+        _ => return Ok(()),
+    }
     match (customers.is_some(), sites.is_some()) {
         (true, _) | (_, true) if matches!(goal, Goal::Tracks | Goal::Dig) => {
             refuse("--customers and --sites are for nodes that do not move", "Use geoassign place")

@@ -161,7 +161,7 @@ pub fn describe_dig(dig: &Dig, summary: &mut Summary) {
         summary.detail(
             label,
             text::whole(members.len()),
-            format!("total {amount} {}", text::whole(total)),
+            format!("total {amount} {}", text::decimal(total, dig.decimals)),
         );
         summary.field(&label.to_lowercase(), members.len());
     }

@@ -5,6 +5,14 @@ pub fn whole(count: impl TryInto<u128>) -> String {
     grouped(&count.try_into().unwrap_or(u128::MAX).to_string())
 }
 
+/// So many units of 10 to the minus `decimals`, with every digit.
+pub(crate) fn decimal(units: u64, decimals: u32) -> String {
+    let digits = format!("{units:0width$}", width = decimals as usize + 1);
+    let (before, after) = digits.split_at(digits.len() - decimals as usize);
+    let after = after.trim_end_matches('0');
+    format!("{}{}{after}", grouped(before), if after.is_empty() { "" } else { "." })
+}
+
 /// A count and its noun, which is given in the singular.
 pub fn counted(count: usize, noun: &str) -> String {
     match (count, noun) {

@@ -1,11 +1,13 @@
 //! The values in cells and attributes.
 
 mod date;
+mod decimal;
 mod id;
 mod number;
 mod position;
 mod time;
 
+pub(crate) use decimal::Decimal;
 pub(crate) use id::canonical_id;
 pub(crate) use number::{NumberStyle, is_numeric, non_negative, plain_number};
 pub(crate) use position::{Written, centre, written_position};

@@ -13,7 +13,7 @@ mod strays;
 mod tracks;
 mod window;
 
-pub(crate) use dig::DigSet;
+pub(crate) use dig::{DigSet, MemberRow};
 pub(crate) use links::LinkSet;
 pub(crate) use pairs::{PairRow, PairSet};
 pub(crate) use points::PointSet;

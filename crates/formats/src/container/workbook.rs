@@ -8,6 +8,7 @@ use zip::ZipArchive;
 use crate::error::{Result, listed, quoted};
 use crate::reading::{Reading, Side};
 use crate::table::{Heading, Layout, Name};
+use crate::table::{ROBOT_WORDS, TREASURE_WORDS};
 use crate::text::{Text, damaged};
 use crate::{Error, ErrorKind, Source, limits};
 
@@ -52,6 +53,8 @@ pub(super) fn sheet(
     let own = match reading.side {
         Side::Customers => called("customers"),
         Side::Sites => called("sites"),
+        Side::Robots => ROBOT_WORDS.split(' ').find_map(|word| called(&format!("{word}s"))),
+        Side::Treasures => TREASURE_WORDS.split(' ').find_map(|word| called(&format!("{word}s"))),
         Side::Both => None,
     };
     let asked = reading.options.sheet.as_deref().filter(|_| own.is_none()).map(|wanted| {

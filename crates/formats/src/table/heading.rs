@@ -1,5 +1,6 @@
 //! What a header and the user's choices say about a table.
 
+use super::members::kind_of;
 use super::names::{LOOSE, Name};
 use super::record::Record;
 use crate::cell::{Written, is_missing, written_position};
@@ -91,16 +92,27 @@ impl<'a> Heading<'a> {
             || options.time_format.is_some();
         let crewed = [Field::Strength, Field::Skills].into_iter().any(|field| self.has(field));
         match goal {
-            _ if *side != Side::Both => Purpose::Points,
+            _ if matches!(side, Side::Customers | Side::Sites) => Purpose::Points,
             Goal::Tracks => Purpose::Tracks,
             Goal::Dig => Purpose::Dig,
             Goal::Any if crewed && (self.has(Field::Kind) || self.has(Field::Weight)) => {
                 Purpose::Dig
             }
+            Goal::Any if !timed && self.lists_treasures() => Purpose::Dig,
             Goal::Any if timed && self.has_position() => Purpose::Tracks,
             _ if self.has_links() => Purpose::Links,
             _ => Purpose::Points,
         }
+    }
+
+    /// Whether a column of kinds names treasures, and nothing else but robots.
+    fn lists_treasures(&self) -> bool {
+        let detected = || self.candidates(Field::Kind, &[]).0.first().copied();
+        let column = self.chosen_column(Field::Kind).ok().flatten().or_else(detected);
+        let mut kinds = column.into_iter().flat_map(|column| self.cells(column)).map(kind_of);
+        self.has(Field::Kind)
+            && kinds.clone().all(|kind| kind.is_some())
+            && kinds.any(|kind| kind == Some(Side::Treasures))
     }
 
     /// The best rank that any name has for `field`.
@@ -193,6 +205,7 @@ impl<'a> Heading<'a> {
             Field::X => ", or lon and lat likewise; for other tables see --format",
             Field::Y => ", or use --columns y=none for nodes on a line",
             Field::Time => ", or use geoassign place for nodes that do not move",
+            Field::Kind => ", or give two files, with --robots and --treasures",
             _ => "",
         };
         let remedy = format!("Name it by header or position, as in --columns {field}=2{otherwise}");

@@ -5,6 +5,7 @@ mod guess;
 mod heading;
 mod identity;
 mod layout;
+mod members;
 mod names;
 mod position;
 mod record;
@@ -14,6 +15,7 @@ mod unused;
 
 pub(crate) use heading::{Heading, Purpose};
 pub(crate) use layout::{Layout, first_records};
+pub(crate) use members::{ROBOT_WORDS, TREASURE_WORDS};
 pub(crate) use names::{CUSTOMER_WORDS, LOOSE, Name, SITE_WORDS};
 pub(crate) use record::{Record, Separator};
 pub(crate) use rows::collect_rows;
@@ -127,7 +129,8 @@ impl<'a> Body<'a> {
         let named = header.map_or(layout.width, Record::len);
         let mut shortest = header.map_or(layout.width, Record::filled_len);
         // A robot's row, typed by hand, ends before the weight.
-        let optional = [Field::Weight, Field::Skills].map(|field| schema.column(field));
+        let optional = [Field::Weight, Field::Skills, Field::Value, Field::Range];
+        let optional = optional.map(|field| schema.column(field));
         while shortest > 0 && optional.contains(&Some(shortest - 1)) {
             shortest -= 1;
         }

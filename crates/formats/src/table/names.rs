@@ -62,6 +62,8 @@ fn spellings(field: Field) -> &'static str {
         Field::Strength => "strength",
         Field::Weight => "weight",
         Field::Skills => "skills skill",
+        Field::Value => "value",
+        Field::Range => "range maxrange reach radius maxdistance",
         Field::Visible => "visible",
         Field::From => "from source src u node1 fromid fromnode sourceid origin tail",
         Field::To => "to target dst v node2 toid tonode targetid destination dest head",
@@ -163,6 +165,7 @@ impl Name {
             Field::Length if self.joined.contains("traveltime") => 0,
             Field::Length if self.starts_with_any("total") && !self.has_any("demand") => 1,
             Field::Length if is_any(last, MEASURES) => 2,
+            Field::Range if self.has_any("range") => 0,
             Field::Capacity if last == "capacity" => 0,
             Field::Lon if matches!(last, "lon" | "longitude" | "lng") => 0,
             Field::Lat if matches!(last, "lat" | "latitude") => 0,
@@ -184,8 +187,8 @@ impl Name {
     pub fn is_known(&self) -> bool {
         // These words are too common in titles and cells to mark a header.
         let common = |field| matches!(field, Field::From | Field::To | Field::Length);
-        Field::all()
-            .any(|field| self.rank(field).is_some_and(|rank| rank < LOOSE || !common(field)))
+        let mut fields = Field::all().filter(|field| !matches!(field, Field::Value | Field::Range));
+        fields.any(|field| self.rank(field).is_some_and(|rank| rank < LOOSE || !common(field)))
     }
 }
 

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::dates::{DateJoiner, is_past_midnight};
 use super::heading::Purpose;
 use super::identity::IdPart;
+use super::members::MemberCells;
 use super::record::Record;
 use super::schema::Schema;
 use crate::cell::{Stamp, canonical_id, is_missing, is_total, keyword, non_negative, yes_or_no};
@@ -12,10 +13,10 @@ use crate::collect::{
     DigSet, FixRow, PairRow, PairSet, PointSet, Queue, TrackSet, on_earth, opening,
 };
 use crate::columns::Field;
-use crate::error::{Result, quoted};
+use crate::error::Result;
 use crate::log::Log;
 use crate::reading::Reading;
-use crate::{Coordinates, Error, ErrorKind, Member, Node, Options, Space, TimeFormat, WarningKind};
+use crate::{Coordinates, Error, ErrorKind, Node, Options, Space, TimeFormat, WarningKind};
 
 /// The share by which a row of totals may miss the sum above it, since spreadsheets round.
 const TOTAL_TOLERANCE: f64 = 1e-4;
@@ -169,25 +170,12 @@ impl<'a> Rows<'a> {
 
     fn member(&mut self, record: &Record, dig: &mut DigSet, log: &mut Log) -> Result<()> {
         let Some(position) = self.position(record, log)? else { return Ok(()) };
-        let kind = self.schema.cell(record, Field::Kind);
-        let (robot, field) = match keyword(kind).trim_end_matches('.') {
-            "robot" => (true, Field::Strength),
-            "treasure" => (false, Field::Weight),
-            _ => {
-                let cause = format!("kind {} is neither robot nor treasure", quoted(kind));
-                return Err(ErrorKind::Row.because(cause));
-            }
-        };
         let id = match self.schema.has_id() {
             true => self.node_id(record)?.into(),
             false => (log.rows() + 1).to_string(),
         };
-        let amount = match self.schema.has(field) {
-            true => self.whole_number(record, field).map_err(|error| error.about(field))?,
-            false => 1,
-        };
-        let (skills, place) = (self.schema.cell(record, Field::Skills), log.place(record.line));
-        dig.push(robot, Member { id, position, amount, skills: 0 }, skills, place)
+        let cells = MemberCells { schema: self.schema, options: self.options, record };
+        dig.push(cells.read(id, position, log)?, log.place(record.line))
     }
 
     fn pair(&self, record: &Record, pairs: &mut PairSet, log: &Log) -> Result<()> {
@@ -309,19 +297,6 @@ impl<'a> Rows<'a> {
     fn weight(&self, record: &Record, field: Field) -> Result<Option<f64>> {
         let number = self.number(record, field)?;
         number.map(non_negative).transpose().map_err(|error| error.about(field))
-    }
-
-    fn whole_number(&self, record: &Record, field: Field) -> Result<u64> {
-        let cell = self.schema.cell(record, field);
-        if let Ok(exact) = cell.parse() {
-            return Ok(exact);
-        }
-        let number = non_negative(self.schema.style(field).parse(cell)?)?;
-        if number.fract() != 0.0 {
-            return Err(ErrorKind::Row.because(format!("{} is not a whole number", quoted(cell))));
-        }
-        // This saturates, and the sum then overflows.
-        Ok(number as u64)
     }
 }
 

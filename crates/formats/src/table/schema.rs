@@ -2,6 +2,7 @@
 
 use super::heading::{Heading, Purpose};
 use super::identity::{IdPart, chosen_parts, false_ids, group_column};
+use super::members::{label_column, range_unit};
 use super::names::{CUSTOMER_WORDS, LOOSE};
 use super::position::PositionCells;
 use super::record::Record;
@@ -19,7 +20,10 @@ const MOST_UNUSED: usize = 1000;
 #[derive(Debug)]
 pub(crate) struct Schema {
     pub purpose: Purpose,
+    pub side: Side,
     pub space: Space,
+    /// What a robot's range is multiplied by.
+    pub(super) range_unit: f64,
     /// Set if one column holds all coordinates.
     pub(super) position: Option<PositionCells>,
     /// The coordinates that have a column of their own, and the index of the first.
@@ -44,7 +48,9 @@ impl Schema {
     pub fn new(heading: &Heading<'_>, purpose: Purpose, reading: &mut Reading<'_>) -> Result<Self> {
         let mut schema = Self {
             purpose,
+            side: reading.side,
             space: heading.space(),
+            range_unit: 1.0,
             position: None,
             axes: (Vec::new(), 0),
             id_parts: Vec::new(),
@@ -64,7 +70,10 @@ impl Schema {
         for &field in &fields {
             schema.columns[field as usize] = heading.chosen_column(field)?;
         }
-        for &field in fields.iter().filter(|&&field| heading.chosen.get(field).is_none()) {
+        // Values change what is best, so they are taken only on request.
+        let is_open =
+            |&&field: &&Field| heading.chosen.get(field).is_none() && field != Field::Value;
+        for &field in fields.iter().filter(is_open) {
             schema.detect(field, heading, reading)?;
         }
         let required = schema.required(reading.options);
@@ -81,6 +90,9 @@ impl Schema {
                 length.rank(Field::Length) == Some(LOOSE) && heading.has_name("fromid")
             }),
         );
+        if let Some(column) = schema.column(Field::Range) {
+            schema.range_unit = range_unit(&heading.title(column), schema.space);
+        }
         schema.describe(heading, &mut reading.log);
         schema.review_unused(heading, reading);
         Ok(schema)
@@ -116,7 +128,9 @@ impl Schema {
             }
             (Purpose::Points, Side::Sites) => &[Id, Cost, Capacity, Candidate, Barred, Forced],
             (Purpose::Points, _) => &[Id, Cost, Demand, Capacity, Load, Candidate, Barred, Forced],
-            (Purpose::Dig, _) => &[Kind, Id, Strength, Weight, Skills],
+            (Purpose::Dig, Side::Robots) => &[Kind, Id, Strength, Skills, Range],
+            (Purpose::Dig, Side::Treasures) => &[Kind, Id, Weight, Skills, Value],
+            (Purpose::Dig, _) => &[Kind, Id, Strength, Weight, Skills, Value, Range],
             (Purpose::Links, _) => &[From, To, Length, Demand, Cost, Capacity, Load],
         };
         let own = own.iter().filter(|&&field| reading.options.wants(field));
@@ -133,9 +147,8 @@ impl Schema {
         let timeless = self.has(Field::Date) || options.time_format == Some(TimeFormat::Order);
         let own: &[Field] = match self.purpose {
             Purpose::Tracks if !timeless => &[Field::Time],
-            Purpose::Tracks | Purpose::Points => &[],
-            Purpose::Dig if self.has(Field::Skills) => &[Field::Kind],
-            Purpose::Dig => &[Field::Kind, Field::Strength, Field::Weight],
+            Purpose::Dig if self.side == Side::Both => &[Field::Kind],
+            Purpose::Tracks | Purpose::Points | Purpose::Dig => &[],
             Purpose::Links => &[Field::From, Field::To],
         };
         [&self.axes.0, own].concat()
@@ -148,6 +161,8 @@ impl Schema {
         reading: &mut Reading<'_>,
     ) -> Result<()> {
         let mut taken = self.columns.to_vec();
+        // A treasure may be worth its weight.
+        taken[Field::Value as usize] = None;
         if (field, self.purpose) == (Field::Id, Purpose::Tracks) {
             taken.extend(false_ids(heading, &self.time_columns(), reading).into_iter().map(Some));
         }
@@ -163,6 +178,14 @@ impl Schema {
             }
             // Beside a length, a plain `cost` is another measure of the link.
             (Field::Cost, Purpose::Links) => found.retain(|&at| !heading.names[at].is("cost")),
+            // In a list of one kind, `type` and its like describe the members.
+            (Field::Kind, _) if self.side != Side::Both && rank > 0 => found.clear(),
+            (Field::Id, Purpose::Dig)
+                if !heading.has_name("id")
+                    && let Some(column) = label_column(heading, self.side) =>
+            {
+                (found, rank) = (vec![column], 0);
+            }
             (Field::Id, _)
                 if reading.side != Side::Both && found.len() != 1 && !taken.contains(&Some(0)) =>
             {
@@ -202,8 +225,10 @@ impl Schema {
     /// Works out each column's decimal mark from the first rows.
     pub fn learn_numbers(&mut self, sample: &[Record], semicolons: bool, options: &Options) {
         use Field::*;
-        let numeric =
-            [Time, X, Y, Z, Lon, Lat, Cost, Demand, Capacity, Load, Strength, Weight, Length];
+        let numeric = [
+            Time, X, Y, Z, Lon, Lat, Cost, Demand, Capacity, Load, Strength, Weight, Value, Range,
+            Length,
+        ];
         let evidence = numeric.map(|field| {
             let cells = sample.iter().map(|record| self.cell(record, field));
             NumberStyle::evidence(cells)

@@ -13,6 +13,8 @@ const JUDGED_CELLS: usize = 1000;
 
 const DEMAND_WORDS: &str = "demand population pop inhabitant resident household people patient";
 const DEMAND_NAMES: &str = "weight wt customer client order quantity qty volume sale count";
+const STRENGTH_WORDS: &str = "strength payload power force lift";
+const WEIGHT_WORDS: &str = "weight demand load mass size crew robot required needed";
 const FORCED_NAMES: &str = "existing exist isexisting open isopen alreadyopen fixed required \
                             mandatory predefined predefinedloc preselected";
 
@@ -27,7 +29,7 @@ pub(crate) fn warn_if_it_matters<'a>(
 ) {
     let name = Name::new(title);
     let cells = cells.filter(|cell| !is_missing(cell)).take(JUDGED_CELLS);
-    let advice = match meaning(&name, cells, purpose) {
+    let advice = match meaning(&name, cells, purpose, |field| usable.contains(&field)) {
         None => return,
         Some(Meaning::Field(field)) if !options.wants(field) => why_unread(field).into(),
         Some(Meaning::Field(field)) if !usable.contains(&field) => return,
@@ -42,10 +44,11 @@ pub(crate) fn warn_if_it_matters<'a>(
     );
 }
 
-/// Why a column of capacities or loads that was not asked for has no effect.
+/// Why a column of capacities, ranges or loads that was not asked for has no effect.
 pub(crate) fn why_unread(field: Field) -> &'static str {
     match field {
         Field::Capacity => "to keep to these capacities, add --capacity file",
+        Field::Range => "to keep each robot to its own range, give --range file",
         _ => "loads count only with --capacity",
     }
 }
@@ -61,6 +64,7 @@ fn meaning<'a>(
     name: &Name,
     cells: impl Iterator<Item = &'a str> + Clone,
     purpose: Purpose,
+    lacks: impl Fn(Field) -> bool,
 ) -> Option<Meaning> {
     use Meaning::Other;
     use Purpose::*;
@@ -89,6 +93,12 @@ fn meaning<'a>(
         Tracks if ruled && answers() => Other("any moving node may open, and none must"),
         Points if roomy && numbers() => Meaning::Field(Field::Capacity),
         Points if is(Field::Load) && numbers() => Meaning::Field(Field::Load),
+        Dig if (roomy || name.has_any(STRENGTH_WORDS)) && lacks(Field::Strength) && numbers() => {
+            Meaning::Field(Field::Strength)
+        }
+        Dig if name.has_any(WEIGHT_WORDS) && lacks(Field::Weight) && numbers() => {
+            Meaning::Field(Field::Weight)
+        }
         Tracks | Dig if roomy && numbers() => Other("loads are not limited"),
         Tracks if is(Field::Load) && numbers() => Other("loads are not limited"),
         Points if name.is_any("priority") => Other("nodes count by their demand alone"),
@@ -99,9 +109,12 @@ fn meaning<'a>(
         {
             Other("to tell customers from sites, give them as --customers and --sites")
         }
-        Dig if name.has_any("priority value reward profit") => Other("every treasure counts as 1"),
-        Dig if name.has_any("range radius reach") && numbers() => {
-            Other("every robot reaches as far as --range")
+        Dig if name.has_any("priority value reward profit") => match numbers() {
+            true => Meaning::Field(Field::Value),
+            false => Other("it does not hold numbers, which values would have to be"),
+        },
+        Dig if is(Field::Range) || name.has_any("radius reach") && numbers() => {
+            Meaning::Field(Field::Range)
         }
         Links if name.is_any("oneway directed") => Other("links lead both ways"),
         Links if roomy && numbers() => Meaning::Field(Field::Capacity),

@@ -32,7 +32,9 @@ impl Map {
         let describe = |(id, (kind, member)): (u32, (Kind, &Member))| {
             let load = Load { amount: member.amount, skills: Skills(member.skills) };
             let position = dig.space.point(member.position);
-            (Agent::new(NodeId(id), kind, position, load), member.id.clone())
+            let mut agent = Agent::new(NodeId(id), kind, position, load);
+            agent.value = member.value;
+            (agent, member.id.clone())
         };
         let (agents, names) = (0..).zip(members).map(describe).unzip();
         Self { dimensions: dig.space.dimensions().max(2) as u8, agents, names }
@@ -79,7 +81,9 @@ impl Map {
     pub fn agents_in<const D: usize>(&self) -> Vec<Agent<D>> {
         let project = |agent: &Agent<3>| {
             let position = std::array::from_fn(|axis| agent.position[axis]).into();
-            Agent::new(agent.id, agent.kind, position, agent.load)
+            let mut projected = Agent::new(agent.id, agent.kind, position, agent.load);
+            (projected.value, projected.range) = (agent.value, agent.range);
+            projected
         };
         self.agents.iter().map(project).collect()
     }

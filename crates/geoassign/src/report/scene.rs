@@ -54,7 +54,7 @@ pub struct Scene {
     pub remarks: Vec<String>,
     /// Whether times are seconds since 1970.
     pub dates: bool,
-    /// How far a robot reaches.
+    /// How far every robot reaches, or 0 if there is no such distance.
     pub range: Option<f64>,
 }
 

@@ -4,7 +4,8 @@ use formats::Dig;
 
 use super::method::{Run, solve};
 use super::settings::{Method, Settings};
-use super::show;
+use super::show::{self, Values};
+use super::{files, picture};
 use crate::choice::Choice;
 use crate::comparison::{self, Comparison, Entry};
 use crate::error::Error;
@@ -14,8 +15,11 @@ use crate::report::{Cell, Report};
 use crate::summary::Summary;
 use crate::{inspect, text};
 
-/// The names of the [files](Outcome::files) that [`Crews`] may give.
+/// The names of the [files](Outcome::files) that [`Crews`] may give, beside [`BURIED`].
 pub const FILES: [&str; 2] = ASSIGNMENT;
+
+/// The name of the table that says why each buried treasure is left.
+pub const BURIED: &str = "buried.csv";
 
 /// The result of [`unearth()`].
 #[derive(Debug)]
@@ -25,7 +29,7 @@ pub struct Crews {
     pub dig: Dig,
     /// The solution and its upper bound.
     pub run: Run,
-    range: f64,
+    range: Option<f64>,
     summary: Summary,
 }
 
@@ -35,30 +39,32 @@ impl Outcome for Crews {
     }
 
     fn files(&self) -> Vec<OutputFile<'_>> {
-        show::files(&self.dig, &self.run.solution)
+        files::files(&self.dig, &self.run)
     }
 
     fn report(&self) -> Report {
         Report::new(
             &self.summary,
-            show::panels("Treasures and their crews", &self.dig, self.range, &self.run.solution),
+            picture::panels("Treasures and their crews", &self.dig, self.range, &self.run),
         )
     }
 }
 
-/// Sends robots to as many treasures as it can, and bounds how many could be unearthed.
+/// Sends robots to as many treasures as it can, or to the most value, with little travel. It bounds
+/// what any crews could achieve, and says why each buried treasure is left.
 ///
 /// Time, memory and guarantee are those of the method; for the default, see [`::unearth::search`].
 ///
 /// # Errors
-/// If a setting is missing or outside its range, the input is past a limit, a distributed method
+/// If a setting is outside its range, the input is past a limit, a distributed method
 /// does not end in time, or the observer stops the job.
 pub fn unearth(dig: Dig, settings: &Settings, observer: &dyn Observer) -> Result<Crews, Error> {
     let observer = &Recorder::new(observer);
-    let range = settings.checked_range(observer)?;
+    settings.check(observer)?;
+    let range = settings.range;
     settings.warn_of_unused(&[settings.method], observer);
-    let (mut summary, run) = (describe(&dig, range), solve(&dig, range, settings, observer)?);
-    show::describe(&dig, range, &run.solution, &mut summary);
+    let (mut summary, run) = (describe(&dig, range), solve(&dig, settings, observer)?);
+    show::describe(&dig, range, &run, &mut summary);
     summary.timed(run.method.name(), run.seconds);
     summary.traffic(run.traffic());
     summary.set_warnings(observer.warnings());
@@ -77,28 +83,36 @@ pub fn compare(
     observer: &dyn Observer,
 ) -> Result<Comparison<Run>, Error> {
     let observer = &Recorder::new(observer);
-    let range = settings.checked_range(observer)?;
+    settings.check(observer)?;
+    let range = settings.range;
     let run = |(index, method): (usize, Method)| {
         let time_limit = settings.time_limit.filter(|_| !method.is_distributed());
         let bounds = settings.bounds && index == 0;
-        solve(&dig, range, &Settings { method, time_limit, bounds, ..settings.clone() }, observer)
+        solve(&dig, &Settings { method, time_limit, bounds, ..settings.clone() }, observer)
     };
-    let methods = comparison::methods(methods, |_| None, observer);
+    let methods = comparison::methods(methods, |method| method.objection(&dig), observer);
     settings.warn_of_unused(&methods, observer);
     let runs = methods.into_iter().enumerate().map(run).collect::<Result<Vec<_>, _>>()?;
+    let values = Values::of(&dig);
     let entries = runs.iter().map(|run| {
         let (unearthed, reach) = (run.solution.unearthed.len(), run.solution.longest_reach);
         let mut entry = Entry::new(run.method, run.seconds, run.traffic());
         entry.add("Unearthed", "unearthed", unearthed, Cell::amount(unearthed as f64));
+        let (value, travel) = (run.solution.value, run.solution.travel);
+        if values.are_given() {
+            let cell = Cell::labelled(value as f64, values.text(value));
+            entry.add("Value", "value", values.number(value), cell);
+        }
+        entry.add("Travel", "travel", travel, Cell::amount(travel));
         entry.add("Longest reach", "longest_reach", reach, Cell::amount(reach));
         entry
     });
     let mut summary = describe(&dig, range);
-    let bound = runs.iter().filter_map(|run| run.solution.upper_bound).min();
+    let bound = runs.iter().filter_map(|run| run.solution.upper_bound).min().map(|it| it as u64);
     if let Some(bound) = bound {
-        summary.detail("Upper bound", text::whole(bound), "within the range");
+        summary.detail("Upper bound", values.text(bound), "within the range");
     }
-    summary.field("upper_bound", bound);
+    summary.field("upper_bound", bound.map(|bound| values.number(bound)));
     comparison::tabulate(
         entries.collect(),
         &text::counted(dig.treasures.len(), "treasure"),
@@ -107,11 +121,11 @@ pub fn compare(
     summary.set_warnings(observer.warnings());
     Ok(Comparison::new(runs, summary, move |runs| {
         let title = format!("Crews by {}", runs[0].method);
-        show::panels(&title, &dig, range, &runs[0].solution).into()
+        picture::panels(&title, &dig, range, &runs[0]).into()
     }))
 }
 
-fn describe(dig: &Dig, range: f64) -> Summary {
+fn describe(dig: &Dig, range: Option<f64>) -> Summary {
     let mut summary = Summary::new("unearth");
     inspect::describe_dig(dig, &mut summary);
     summary.field("range", range);

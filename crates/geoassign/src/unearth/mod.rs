@@ -1,12 +1,14 @@
 //! Robots to treasures.
 
 mod crews;
+mod files;
 mod method;
+mod picture;
 mod settings;
 mod show;
 
-pub use ::unearth::{RobotId, Solution, TreasureId};
+pub use ::unearth::{Reason, RobotId, Solution, TreasureId};
 
-pub use self::crews::{Crews, FILES, compare, unearth};
+pub use self::crews::{BURIED, Crews, FILES, compare, unearth};
 pub use self::method::Run;
 pub use self::settings::{Method, Rule, Settings};

@@ -1,5 +1,7 @@
 //! The methods of `unearth`, and their settings.
 
+use formats::Dig;
+
 use crate::choice::choice;
 use crate::error::Error;
 use crate::observer::{Observer, check_setting, warn_of_unused};
@@ -7,7 +9,7 @@ use crate::observer::{Observer, check_setting, warn_of_unused};
 choice! {
     /// How to form the crews.
     pub enum Method {
-        /// Near the optimum, with an upper bound
+        /// Near the optimum, with an upper bound; optimal if each treasure takes one robot
         #[default]
         Search = "search",
         /// Branch and bound, until the time limit or else a fixed amount of work
@@ -22,6 +24,13 @@ choice! {
 impl Method {
     pub(super) fn is_distributed(self) -> bool {
         matches!(self, Self::Local | Self::LocalGreedy)
+    }
+
+    /// Why it cannot take this input.
+    pub(super) fn objection(self, dig: &Dig) -> Option<String> {
+        let has_own = dig.robots.iter().any(|robot| robot.range.is_some());
+        (self == Self::Local && has_own)
+            .then(|| "it cannot keep each robot to its own range".into())
     }
 }
 
@@ -41,7 +50,8 @@ choice! {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// How far a robot reaches, that distance included; metres for lon/lat. It must be given.
+    /// How far a robot reaches, that distance included; metres for lon/lat. A range that
+    /// a robot has in the input holds as well. Without either it reaches every treasure.
     pub range: Option<f64>,
     /// How to form the crews.
     pub method: Method,
@@ -79,13 +89,9 @@ impl Settings {
         warn_of_unused(methods, unused, observer);
     }
 
-    /// The range, once every setting is found to be valid.
-    pub(super) fn checked_range(&self, observer: &dyn Observer) -> Result<f64, Error> {
+    pub(super) fn check(&self, observer: &dyn Observer) -> Result<(), Error> {
         check_setting(("range", self.range), 0.0..=geom::MAX_MAGNITUDE, observer)?;
         check_setting(("effort", Some(self.effort)), 0.0..=Self::MOST_EFFORT, observer)?;
-        check_setting(("time_limit", self.time_limit), 0.0..=f64::INFINITY, observer)?;
-        let range = observer.spell("range");
-        let missing = || format!("the input holds robots and treasures; give their {range}");
-        self.range.ok_or_else(|| Error::setting(missing()))
+        check_setting(("time_limit", self.time_limit), 0.0..=f64::INFINITY, observer)
     }
 }

@@ -1,120 +1,130 @@
-//! Crews as a summary, as files and as a report.
+//! Crews as a summary, and the words and numbers that the files and the report share with it.
 
-use std::io::{self, Write};
+use formats::{Dig, Member, Space};
+use serde_json::{Map, Value};
+use unearth::Reason;
 
-use formats::{Dig, GeoJsonWriter, Member, Space};
-use geom::LonLat;
-use serde_json::json;
-use unearth::Solution;
-
-use crate::outcome::{ASSIGNMENT, OutputFile};
-use crate::report::{Kind, Mark, Moment, Panels, Projection, Scene};
+use super::Run;
 use crate::summary::Summary;
 use crate::text;
 
-/// The treasures and then the robots, each with what became of it and the treasure it goes to.
-fn members<'a>(dig: &'a Dig, solution: &Solution) -> Vec<(&'a Member, Kind, Option<usize>)> {
-    let treasures = dig.treasures.iter().map(|treasure| (treasure, Kind::Buried, None));
-    let robots = dig.robots.iter().map(|robot| (robot, Kind::Idle, None));
-    let mut members: Vec<_> = treasures.chain(robots).collect();
-    solution.unearthed.iter().for_each(|treasure| members[treasure.0].1 = Kind::Unearthed);
-    for (robot, treasure) in &solution.assignment {
-        members[dig.treasures.len() + robot.0] =
-            (&dig.robots[robot.0], Kind::Crew, Some(treasure.0));
-    }
-    members
+/// The reasons for which a treasure is left, in words.
+const REASONS: [(Reason, &str); 5] = [
+    (Reason::NobodyInRange, "nobody in range"),
+    (Reason::TooWeak, "too weak together"),
+    (Reason::UsedElsewhere, "robots used elsewhere"),
+    (Reason::NoValue, "no value"),
+    (Reason::Overlooked, "overlooked"),
+];
+
+pub fn words(reason: Reason) -> &'static str {
+    REASONS.iter().find(|it| it.0 == reason).expect("every reason has its words").1
 }
 
-pub fn describe(dig: &Dig, range: f64, solution: &Solution, summary: &mut Summary) {
+/// So many units of 10 to the minus `decimals`, for JSON.
+pub fn number(units: u64, decimals: u32) -> Value {
+    match decimals {
+        0 => units.into(),
+        _ => format!("{units}e-{decimals}").parse::<f64>().ok().into(),
+    }
+}
+
+/// Turns the solver's values into the input's.
+#[derive(Clone, Copy)]
+pub struct Values {
+    decimals: Option<u32>,
+}
+
+impl Values {
+    pub fn of(dig: &Dig) -> Self {
+        Self { decimals: dig.value_decimals }
+    }
+
+    pub fn are_given(self) -> bool {
+        self.decimals.is_some()
+    }
+
+    pub fn text(self, units: u64) -> String {
+        text::decimal(units, self.decimals.unwrap_or(0))
+    }
+
+    pub fn number(self, units: u64) -> Value {
+        number(units, self.decimals.unwrap_or(0))
+    }
+}
+
+/// What became of a robot or a treasure.
+#[derive(Clone, Copy)]
+pub enum Fate {
+    Unearthed,
+    Buried(Reason),
+    /// To the treasure with this number.
+    Sent(usize),
+    Idle,
+}
+
+/// The treasures, and then the robots.
+pub fn fates<'a>(dig: &'a Dig, run: &Run) -> Vec<(&'a Member, Fate)> {
+    let treasures = dig.treasures.iter().map(|treasure| (treasure, Fate::Unearthed));
+    let mut fates: Vec<_> = treasures.chain(dig.robots.iter().map(|it| (it, Fate::Idle))).collect();
+    run.buried.iter().for_each(|&(treasure, reason)| fates[treasure.0].1 = Fate::Buried(reason));
+    for (robot, treasure) in &run.solution.assignment {
+        fates[dig.treasures.len() + robot.0].1 = Fate::Sent(treasure.0);
+    }
+    fates
+}
+
+pub fn describe(dig: &Dig, range: Option<f64>, run: &Run, summary: &mut Summary) {
+    let (solution, values) = (&run.solution, Values::of(dig));
     let (unearthed, treasures) = (solution.unearthed.len(), dig.treasures.len());
-    let in_range = solution.longest_reach <= range;
+    let in_range = range.is_none_or(|range| solution.longest_reach <= range);
     let optimal = in_range && solution.is_optimal();
+    let bound = solution.upper_bound.map(|bound| bound as u64);
     summary.headline =
         format!("{} of {} unearthed", text::whole(unearthed), text::counted(treasures, "treasure"));
-    summary.figure(
-        "Unearthed",
-        text::whole(unearthed),
-        format!("{} left buried", text::whole(treasures - unearthed)),
-    );
-    if let Some(bound) = solution.upper_bound {
+    let buried = format!("{} left buried", text::whole(run.buried.len()));
+    summary.figure("Unearthed", text::whole(unearthed), buried);
+    if values.are_given() {
+        let total = values.text(dig.treasures.iter().map(|treasure| treasure.value).sum());
+        summary.figure("Value", values.text(solution.value), format!("of {total} in all"));
+    }
+    if let Some(bound) = bound {
         let remark = match (optimal, in_range) {
             (true, _) => "proved optimal",
             (_, true) => "optimality is unproved",
             _ => "for crews within the range",
         };
-        summary.figure("Upper bound", text::whole(bound), remark);
+        summary.figure("Upper bound", values.text(bound), remark);
     }
     let idle = format!("{} idle", text::whole(dig.robots.len() - solution.assignment.len()));
     summary.figure("Robots in crews", text::whole(solution.assignment.len()), idle);
     let length = |value| text::length(value, dig.space == Space::LonLat);
-    let remark =
-        format!("{} the range of {}", if in_range { "within" } else { "beyond" }, length(range));
+    summary.figure("Travel", length(solution.travel), "the sum over the robots");
+    let remark = match range {
+        Some(range) if in_range => format!("within the range of {}", length(range)),
+        Some(range) => format!("beyond the range of {}", length(range)),
+        None if dig.robots.iter().any(|it| it.range.is_some()) => {
+            "within each robot's range".into()
+        }
+        None => "no range was given".into(),
+    };
     summary.figure("Longest reach", length(solution.longest_reach), remark);
+    describe_buried(dig, run, summary);
     summary.field("unearthed", unearthed);
-    summary.field("upper_bound", solution.upper_bound);
+    summary.field("value", values.number(solution.value));
+    summary.field("upper_bound", bound.map(|bound| values.number(bound)));
+    summary.field("travel", solution.travel);
     summary.field("longest_reach", solution.longest_reach);
     summary.field("optimal", optimal);
 }
 
-pub fn files<'a>(dig: &'a Dig, solution: &'a Solution) -> Vec<OutputFile<'a>> {
-    let [table, map] = ASSIGNMENT;
-    let mut files = vec![OutputFile::new(table, |out| {
-        let crews = solution.assignment.iter();
-        let crews =
-            crews.map(|(robot, goal)| (&*dig.robots[robot.0].id, &*dig.treasures[goal.0].id));
-        formats::write_crews(out, crews)
-    })];
-    if dig.space == Space::LonLat {
-        files.push(OutputFile::new(map, |out| write_map(out, dig, solution)));
+fn describe_buried(dig: &Dig, run: &Run, summary: &mut Summary) {
+    let mut counts = Map::new();
+    for (reason, words) in REASONS {
+        let left = run.buried.iter().filter(|it| it.1 == reason);
+        let ids: Vec<_> = left.map(|it| text::shortened(&dig.treasures[it.0.0].id)).collect();
+        summary.names(&(words[..1].to_uppercase() + &words[1..]), &ids);
+        counts.insert(words.replace(' ', "_"), ids.len().into());
     }
-    files
-}
-
-/// A point for each treasure and robot, and a line from each robot in a crew to its treasure.
-fn write_map(out: &mut dyn Write, dig: &Dig, solution: &Solution) -> io::Result<()> {
-    let place = |it: &Member| LonLat::new(it.position[0], it.position[1]).map_err(io::Error::other);
-    let mut map = GeoJsonWriter::new(out)?;
-    for (member, kind, goal) in members(dig, solution) {
-        let (id, amount, goal) = (&member.id, member.amount, goal.map(|goal| &dig.treasures[goal]));
-        let properties = match kind {
-            Kind::Idle | Kind::Crew => {
-                json!({"kind": "robot", "id": id, "strength": amount, "treasure": goal.map(|it| &it.id)})
-            }
-            _ => {
-                json!({"kind": "treasure", "id": id, "weight": amount, "unearthed": kind == Kind::Unearthed})
-            }
-        };
-        map.point(place(member)?, &properties)?;
-        if let Some(goal) = goal {
-            let properties = json!({"kind": "assignment", "id": id, "treasure": goal.id});
-            map.line([place(member)?, place(goal)?], &properties)?;
-        }
-    }
-    map.finish()
-}
-
-pub fn panels(title: &str, dig: &Dig, range: f64, solution: &Solution) -> Panels {
-    let members = members(dig, solution);
-    let names = members.iter().map(|(member, ..)| member.id.clone()).collect();
-    let (projection, spots) =
-        Projection::of_positions(dig.space, members.iter().map(|it| it.0.position));
-    let marks = members.iter().zip(spots).zip(0..).map(|((&(_, kind, goal), at), node)| Mark {
-        node,
-        at,
-        kind,
-        link: goal.map(|goal| goal as u32),
-    });
-    let mut scene =
-        Scene::new(title, projection, vec![Moment { time: 0.0, marks: marks.collect() }], names);
-    scene.range = Some(range);
-    scene.remarks = members.iter().map(|&(member, kind, _)| remark(member, kind, dig)).collect();
-    Panels { scene: Some(scene), ..Panels::default() }
-}
-
-fn remark(member: &Member, kind: Kind, dig: &Dig) -> String {
-    let amount = if matches!(kind, Kind::Idle | Kind::Crew) { "Strength" } else { "Weight" };
-    let skills = dig.skills.iter().enumerate().filter(|(bit, _)| member.skills >> bit & 1 == 1);
-    skills.fold(format!("{amount} {}", text::whole(member.amount)), |line, (_, skill)| {
-        line + ", " + skill
-    })
+    summary.field("buried", counts);
 }

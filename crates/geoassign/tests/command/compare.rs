@@ -6,7 +6,12 @@ fn each_row_is_what_the_method_gives_alone() {
     let cases = [
         ("track", "in.csv", &TRACK_METHODS[..], &["mean_cost", "role_changes"][..]),
         ("place", "towns.csv", &PLACE_METHODS, &["cost", "facilities"]),
-        ("unearth", "dig.csv --range 1", &UNEARTH_METHODS, &["unearthed", "longest_reach"]),
+        (
+            "unearth",
+            "dig.csv --range 1",
+            &UNEARTH_METHODS,
+            &["unearthed", "travel", "longest_reach"],
+        ),
     ];
     for (command, input, methods, fields) in cases {
         let summary = sandbox.json(&format!("compare {input}"));

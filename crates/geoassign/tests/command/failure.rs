@@ -16,9 +16,8 @@ fn bad_usage_exits_with_2_and_names_the_flag() {
         ("track fleet.csv --columns colour=3", "--columns"),
         ("place towns.csv --facilities 0", "--facilities"),
         ("place towns.csv --format pdf", "--format"),
-        ("unearth dig.csv", "--range"),
+        ("unearth dig.csv --range far", "--range"),
         ("unearth dig.csv --range inf", "--range"),
-        ("compare dig.csv", "--range"),
         ("compare towns.csv --methods steady", "search, exact"),
         ("generate star --nodes 1000000", "--nodes"),
     ];
@@ -53,7 +52,7 @@ fn bad_input_exits_with_1_names_the_cause_and_spares_earlier_output() {
         ("track in.csv", "id,time,x,y\na,0,0,0\na,1e-99,1e99,0\n", "node a"),
         ("track fleet.csv --method resolve --step 1e-9", "", "--step"),
         ("place in.csv", "id,x,y,barred\na,0,0,1\n", "no site may open"),
-        ("unearth in.csv --range 1", "kind,id,x,y,strength,weight\nrobot,r,0,0,1.5,\n", "line 2"),
+        ("unearth in.csv --range 1", "kind,id,x,y,strength,weight\nrobot,r,0,0,-1.5,\n", "line 2"),
     ];
     for (words, input, cause) in cases {
         sandbox.write("in.csv", input);

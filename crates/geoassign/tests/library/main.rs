@@ -134,7 +134,9 @@ fn bad_settings_are_refused_by_name() {
     let mut settings = place::Settings::default();
     settings.time_limit = Some(-1.0);
     refused("`time_limit`", place(towns(), &settings, &()).unwrap_err());
-    refused("`range`", unearth(dig(), &unearth::Settings::default(), &()).unwrap_err());
+    let mut settings = unearth::Settings::default();
+    settings.range = Some(-1.0);
+    refused("`range`", unearth(dig(), &settings, &()).unwrap_err());
     refused("dimensions", Recording::<1>::new(tracks(), &at_cost(1.0), &()).unwrap_err());
 }
 

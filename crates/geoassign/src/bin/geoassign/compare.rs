@@ -6,8 +6,9 @@ use formats::Content;
 use geoassign::{Choice, Observer, place, track, unearth};
 
 use crate::console::Console;
+use crate::dig::{Range, with_ranges};
 use crate::flags::{BadUsage, Input, Output, Pricing, not_negative};
-use crate::session::Session;
+use crate::session::{Reader, Session};
 use crate::track::Tuning;
 
 /// In seconds. A comparison should end while the user waits.
@@ -22,9 +23,9 @@ pub struct Arguments {
     pricing: Pricing,
     #[command(flatten)]
     tuning: Tuning,
-    /// How far a robot reaches; needed for robots and treasures
-    #[arg(long, value_name = "V", value_parser = not_negative, allow_negative_numbers = true)]
-    range: Option<f64>,
+    /// How far a robot reaches; or `file`, for each robot's own
+    #[arg(long, value_name = "V", value_parser = Range::parse, allow_negative_numbers = true)]
+    range: Option<Range>,
     /// The most time for each search or exact method of `place` and `unearth` [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = not_negative)]
     time_limit: Option<f64>,
@@ -36,7 +37,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
     let Arguments { methods, pricing, tuning, range, time_limit, input, output } = arguments;
-    let reading = (formats::read as _, input, tuning.max_gap);
+    let reader: Reader<_> = match range {
+        Some(Range::File) => |sources, options| formats::read(sources, &with_ranges(options)),
+        _ => formats::read,
+    };
+    let reading = (reader, input, tuning.max_gap);
     let (session, content) = Session::open(reading, (&[], output), console)?;
     warn_of_other_jobs_flags(arguments, &content, console);
     let (time_limit, bounds) = (time_limit.or(Some(TIME_LIMIT)), !output.no_report);
@@ -46,7 +51,7 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
         }
         Content::Dig(dig) => {
             let mut settings = unearth::Settings::default();
-            (settings.range, settings.time_limit) = (*range, time_limit);
+            (settings.range, settings.time_limit) = (range.and_then(Range::common), time_limit);
             (settings.seed, settings.bounds) = (seed, bounds);
             session.finish(&unearth::compare(dig, &named(methods)?, &settings, console)?)
         }

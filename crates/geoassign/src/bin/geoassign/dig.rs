@@ -2,17 +2,46 @@
 
 use anyhow::Result;
 use clap::Args;
-use geoassign::unearth::{FILES, Method, Rule, Settings};
+use geoassign::unearth::{BURIED, FILES, Method, Rule, Settings};
 
 use crate::console::Console;
 use crate::flags::{Input, Limit, Output, choice, not_negative, number_in};
-use crate::session::Session;
+use crate::session::{Reader, Session};
+
+/// The value of `--range`.
+#[derive(Clone, Copy)]
+pub enum Range {
+    Common(f64),
+    File,
+}
+
+impl Range {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        if text.trim().eq_ignore_ascii_case("file") {
+            return Ok(Self::File);
+        }
+        let advice = |advice| format!("{advice}, or `file`; leave it out for no limit");
+        not_negative(text).map(Self::Common).map_err(advice)
+    }
+
+    pub fn common(self) -> Option<f64> {
+        if let Self::Common(range) = self { Some(range) } else { None }
+    }
+}
+
+/// The options that `--range file` reads with.
+pub fn with_ranges(options: &formats::Options) -> formats::Options {
+    let mut options = options.clone();
+    options.ranges = true;
+    options
+}
 
 #[derive(Args)]
 pub struct Arguments {
-    /// How far a robot reaches, that distance included (metres for lon/lat)
-    #[arg(long, value_name = "V", value_parser = not_negative, allow_negative_numbers = true)]
-    range: f64,
+    /// How far a robot reaches, that distance included (metres for lon/lat); or `file`, for each
+    /// robot's own [default: no limit]
+    #[arg(long, value_name = "V", value_parser = Range::parse, allow_negative_numbers = true)]
+    range: Option<Range>,
     /// How to form the crews
     #[arg(short, long, value_parser = choice::<Method>(), default_value_t)]
     method: Method,
@@ -34,11 +63,15 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
     let Arguments { range, method, rule, effort, limit, input, output } = arguments;
     let mut settings = Settings::default();
-    (settings.range, settings.method) = (Some(*range), *method);
+    (settings.range, settings.method) = (range.and_then(Range::common), *method);
     (settings.rule, settings.effort) = (*rule, *effort);
     (settings.seed, settings.bounds) = (seed, !output.no_report);
-    let reading = (formats::read_dig as _, input, None);
-    let (session, dig) = Session::open(reading, (&FILES, output), console)?;
+    let reader: Reader<_> = match range {
+        Some(Range::File) => |sources, options| formats::read_dig(sources, &with_ranges(options)),
+        _ => formats::read_dig,
+    };
+    let files = [&FILES[..], &[BURIED]].concat();
+    let (session, dig) = Session::open((reader, input, None), (&files, output), console)?;
     settings.time_limit = session.time_left(limit.time_limit);
     session.finish(&geoassign::unearth(dig, &settings, console)?)
 }

@@ -11,7 +11,7 @@ use geoassign::{Activation, Choice, SwitchCost, text};
 #[derive(Args)]
 pub struct Input {
     /// The input, or - for standard input. Several files are read as one
-    #[arg(required_unless_present_any = ["customers", "sites"], value_name = "FILE")]
+    #[arg(required_unless_present_any = ["customers", "sites", "robots", "treasures"], value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Name columns by header or 1-based position, as in id=MMSI,time=2 or id=case+track
     #[arg(long, value_name = "LIST", help_heading = "Input")]
@@ -39,6 +39,12 @@ pub struct Input {
     /// Nodes that may open, with their costs and rules, and no demand
     #[arg(long, value_name = "FILE", help_heading = "Input of place")]
     sites: Option<PathBuf>,
+    /// The robots, in a table that needs no column for the kind
+    #[arg(long, value_name = "FILE", help_heading = "Input of unearth")]
+    robots: Option<PathBuf>,
+    /// The treasures or jobs, likewise
+    #[arg(long, value_name = "FILE", help_heading = "Input of unearth")]
+    treasures: Option<PathBuf>,
     /// Skip and count fixes that only a higher speed could reach; m/s for lon/lat with dates
     #[arg(long, value_name = "V", help_heading = "Input of track")]
     #[arg(value_parser = not_negative, allow_negative_numbers = true)]
@@ -58,7 +64,8 @@ pub struct Input {
 impl Input {
     /// Every file that is read.
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.files.iter().chain(&self.customers).chain(&self.sites)
+        let lists = [&self.customers, &self.sites, &self.robots, &self.treasures];
+        self.files.iter().chain(lists.into_iter().flatten())
     }
 
     pub fn options(&self, max_gap: Option<f64>) -> formats::Options {
@@ -72,6 +79,8 @@ impl Input {
         options.sheet = self.sheet.clone();
         options.customers = self.customers.as_ref().map(Source::path);
         options.sites = self.sites.as_ref().map(Source::path);
+        options.robots = self.robots.as_ref().map(Source::path);
+        options.treasures = self.treasures.as_ref().map(Source::path);
         (options.max_gap, options.max_speed, options.linger) =
             (max_gap, self.max_speed, self.linger);
         (options.from, options.until) = (self.from.clone(), self.until.clone());

@@ -18,7 +18,7 @@ const REPORT: &str = "report.html";
 const GLANCE: Duration = Duration::from_millis(100);
 
 /// One of the readers of `formats`.
-type Reader<T> = fn(&[Source], &formats::Options) -> Result<(T, Description), formats::Error>;
+pub type Reader<T> = fn(&[Source], &formats::Options) -> Result<(T, Description), formats::Error>;
 
 /// Reads the input under a progress bar, and passes on its warnings.
 pub fn read<T: Send>(
@@ -37,7 +37,7 @@ pub fn read<T: Send>(
             let sources = &sources;
             scope.spawn(move || {
                 while done.recv_timeout(GLANCE) == Err(RecvTimeoutError::Timeout) {
-                    let all = sources.iter().chain(&options.customers).chain(&options.sites);
+                    let all = sources.iter().chain(options.sources());
                     let read: u64 = all.map(Source::bytes_read).sum();
                     console.progress(size.map_or(0.0, |size| read as f64 / size as f64));
                 }

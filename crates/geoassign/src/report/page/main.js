@@ -53,7 +53,8 @@ function scenePanel(scene, tiles, shown) {
     shown(time);
   });
   /** @type {Glyph[]} */
-  const glyphs = scene.range === null ? ["facility", "client", "link"] : ["unearthed", "buried", "crew", "idle", "range"];
+  const glyphs = scene.range === null ? ["facility", "client", "link"] : ["unearthed", "buried", "crew", "idle"];
+  if (scene.range) glyphs.push("range");
   if (player) glyphs.push("changed");
   const search = html("input", { type: "search", placeholder: "Find by id", "aria-label": "Find by id" });
   search.addEventListener("input", () => map.find(search.value.trim()));

@@ -27,7 +27,7 @@
  * @property {number | null} girth On a map of the world, the steps of x in one turn around it.
  * @property {boolean} metres Whether lengths are metres, not the input's own unit.
  * @property {boolean} dates Whether times are seconds since 1970, not the input's own unit.
- * @property {number | null} range How far a robot reaches, in a scene of treasures.
+ * @property {number | null} range How far every robot reaches, or else 0, in a scene of treasures.
  * @property {string[]} names
  * @property {string[]} remarks One for each name, or none.
  * @property {Frame[]} frames Evenly spaced in time.
