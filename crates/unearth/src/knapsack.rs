@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::Instance;
-use crate::reason::Prospects;
+use crate::pool::Pool;
 
 /// A treasure, and how much it takes of something scarce.
 #[derive(Clone, Copy)]
@@ -46,10 +46,10 @@ pub(crate) fn common_unit(numbers: impl Iterator<Item = u64>) -> u64 {
 pub(crate) fn bound_without_range<const D: usize>(instance: &Instance<D>, values: &[u64]) -> u64 {
     let strengths = instance.robots().iter().map(|robot| robot.strength);
     let (unit, strongest) = (common_unit(strengths.clone()), strengths.clone().fold(1, u64::max));
-    let prospects = Prospects::new(instance);
+    let pool = Pool::all(instance);
     let (mut by_strength, mut by_number) = (Vec::new(), Vec::new());
     for (treasure, &value) in instance.treasures().iter().zip(values) {
-        if value > 0 && prospects.can_unearth(treasure) {
+        if value > 0 && pool.can_unearth(treasure) {
             let robots = treasure.weight.div_ceil(strongest).max(treasure.skills.count().into());
             by_strength.push(Item { value, size: treasure.weight.div_ceil(unit) });
             by_number.push(Item { value, size: robots });

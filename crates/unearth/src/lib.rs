@@ -36,6 +36,7 @@ mod knapsack;
 mod load;
 mod market;
 mod member;
+mod pool;
 mod problem;
 mod reason;
 mod roster;

@@ -219,29 +219,4 @@ impl<const D: usize> Market<D> {
             }
         }
     }
-
-    /// The nearest robots for a treasure that needs `need`: enough to unearth it, if all in range
-    /// are, and among them at least `fewest` for their strength. Ascending by number.
-    pub fn recruits(&self, position: Point<D>, need: Load, fewest: usize) -> Vec<u32> {
-        let nearest = |load, count| self.cheapest(&Party::asking(position, load), count, SOLD);
-        let (mut found, mut count) = (Vec::new(), fewest);
-        while !Load::from(need.amount).is_met_by(found.iter().map(|&(_, at)| self.load(at))) {
-            found = nearest(Load::from(1), count);
-            if found.len() < count {
-                break;
-            }
-            count *= 2;
-        }
-        for skills in need.skills.each() {
-            found.extend(nearest(Load { amount: 0, skills }, need.skills.count() as usize));
-        }
-        let mut robots: Vec<_> = found.into_iter().map(|(_, robot)| robot).collect();
-        robots.sort_unstable();
-        robots.dedup();
-        robots
-    }
-
-    pub fn load(&self, seller: u32) -> Load {
-        self.sellers[self.places[seller as usize] as usize].0.load
-    }
 }

@@ -4,13 +4,14 @@ use crate::crew::Recruiter;
 use crate::instance::within;
 use crate::knapsack::Item;
 use crate::market::{Market, Party, SOLD};
+use crate::pool::Pool;
 use crate::problem::{NOBODY, Pairs};
 use crate::rows::Rows;
-use crate::{Instance, Load, RobotId, Solution, TreasureId};
+use crate::{Instance, Load, RobotId, Solution, Treasure, TreasureId};
 
 /// A new crew is chosen among so many of the nearest idle robots: the first number that gives a crew
 /// with no strength to spare, or the last.
-const POOLS: [usize; 2] = [16, 128];
+const CHOICES: [usize; 2] = [16, 128];
 
 /// A treasure's shortlist has so many robots that stand near it, and as many that are sent near it.
 const NEAR: usize = 16;
@@ -68,51 +69,23 @@ impl<'a, const D: usize> Roster<'a, D> {
     /// Leaves no treasure buried that the idle robots could unearth. The lightest for its value goes
     /// first, and takes near robots that waste little strength. Returns whether it added any.
     pub fn complete(&mut self) -> bool {
-        let (robots, treasures) = (self.instance.robots(), self.instance.treasures());
-        let mut idle = self.instance.fleet.clone();
-        idle.set_prices(|robot| if self.owners[robot] == NOBODY { 0 } else { SOLD });
-        let strengths = robots.iter().zip(&self.owners).filter(|(_, owner)| **owner == NOBODY);
-        let mut strength: u64 = strengths.map(|(robot, _)| robot.strength).sum();
-        let crews = self.crews();
+        let (treasures, crews) = (self.instance.treasures(), self.crews());
+        let mut idle = Pool::of(self.instance, |robot| self.owners[robot] == NOBODY);
         let mut order: Vec<_> = (0..treasures.len()).collect();
         order.retain(|&at| treasures[at].wants_crew() && crews[at].is_empty());
         let item = |at: usize| Item { value: treasures[at].value, size: treasures[at].weight };
         order.sort_by(|&a, &b| item(a).by_yield(&item(b)));
         let (mut recruiter, mut added) = (Recruiter::default(), false);
         for at in order {
-            if treasures[at].weight > strength {
-                continue;
+            if recruit(&treasures[at], &idle, &mut recruiter) {
+                for &robot in &recruiter.crew {
+                    self.owners[robot as usize] = at as u32;
+                    idle.remove(robot);
+                }
+                added = true;
             }
-            let brought = self.recruit(at, &idle, &mut recruiter);
-            for &robot in brought.map_or(&[][..], |_| &recruiter.crew) {
-                self.owners[robot as usize] = at as u32;
-                idle.set_price(robot as usize, SOLD);
-            }
-            strength -= brought.unwrap_or(0);
-            added |= brought.is_some();
         }
         added
-    }
-
-    /// Leaves a crew for `treasure` in `recruiter`, and returns its strength.
-    fn recruit(&self, treasure: usize, idle: &Market<D>, recruiter: &mut Recruiter) -> Option<u64> {
-        let treasure = &self.instance.treasures()[treasure];
-        let (need, mut brought) = (treasure.load(), 0);
-        for fewest in POOLS {
-            let pool = idle.recruits(treasure.position, need, fewest);
-            let strongest = pool.iter().map(|&robot| idle.load(robot).amount).fold(1, u64::max);
-            // Costs are strengths, cut to 32 bits so that their sums fit.
-            let coarse = strongest.ilog2().saturating_sub(31);
-            let offer = |&robot: &u32| {
-                (robot, (idle.load(robot).amount >> coarse).max(1), idle.load(robot))
-            };
-            recruiter.recruit(need, pool.iter().map(offer), u64::MAX).cost?;
-            brought = recruiter.crew.iter().map(|&robot| idle.load(robot).amount).sum();
-            if brought == need.amount || pool.len() < fewest {
-                break;
-            }
-        }
-        Some(brought)
     }
 
     /// For each treasure, its crew and a few other robots that could well join it, ascending.
@@ -147,4 +120,27 @@ impl<'a, const D: usize> Roster<'a, D> {
         }
         rows
     }
+}
+
+/// Leaves a crew for `treasure` in `recruiter`, if there is one.
+fn recruit<const D: usize>(
+    treasure: &Treasure<D>,
+    idle: &Pool<'_, D>,
+    recruiter: &mut Recruiter,
+) -> bool {
+    let strength = |&robot: &u32| idle.load(robot).amount;
+    for fewest in CHOICES {
+        let robots = idle.nearest(treasure, fewest);
+        // Costs are strengths, cut to 32 bits so that their sums fit.
+        let coarse = robots.iter().map(strength).fold(1, u64::max).ilog2().saturating_sub(31);
+        let offers = robots.iter().map(|it| (*it, (strength(it) >> coarse).max(1), idle.load(*it)));
+        if recruiter.recruit(treasure.load(), offers, u64::MAX).cost.is_none() {
+            return false;
+        }
+        let brought: u64 = recruiter.crew.iter().map(strength).sum();
+        if brought == treasure.weight || robots.len() < fewest {
+            break;
+        }
+    }
+    true
 }

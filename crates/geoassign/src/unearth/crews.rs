@@ -21,6 +21,9 @@ pub const FILES: [&str; 2] = ASSIGNMENT;
 /// The name of the table that says why each buried treasure is left.
 pub const BURIED: &str = "buried.csv";
 
+/// With more links than this, a simulation would hold up a comparison.
+const MOST_LINKS: usize = 1_000_000;
+
 /// The result of [`unearth()`].
 #[derive(Debug)]
 #[non_exhaustive]
@@ -71,7 +74,7 @@ pub fn unearth(dig: Dig, settings: &Settings, observer: &dyn Observer) -> Result
     Ok(Crews { dig, run, range, summary })
 }
 
-/// Runs each of `methods` with the same settings, or without any, all. The time limit is for each
+/// Runs each of `methods` with the same settings, or without any, all that suit the input. The time limit is for each
 /// method, apart from the distributed ones, which have no answer until they are done.
 ///
 /// # Errors
@@ -90,7 +93,13 @@ pub fn compare(
         let bounds = settings.bounds && index == 0;
         solve(&dig, &Settings { method, time_limit, bounds, ..settings.clone() }, observer)
     };
-    let methods = comparison::methods(methods, |method| method.objection(&dig), observer);
+    let is_limited = range.is_some() || dig.robots.iter().any(|robot| robot.range.is_some());
+    let is_dense = !is_limited && dig.robots.len().saturating_mul(dig.treasures.len()) > MOST_LINKS;
+    let objection = |method: Method| {
+        let slow = || "without a range, every robot would talk to every treasure".into();
+        method.objection(&dig).or_else(|| (is_dense && method.is_distributed()).then(slow))
+    };
+    let methods = comparison::methods(methods, objection, observer);
     settings.warn_of_unused(&methods, observer);
     let runs = methods.into_iter().enumerate().map(run).collect::<Result<Vec<_>, _>>()?;
     let values = Values::of(&dig);

@@ -17,6 +17,10 @@ const LAST_PRICE_ROUND: u32 = 60;
 const FIRST_STEP: f32 = 0.3;
 const STEP_SHRINK: f32 = 0.88;
 
+/// Prices settle where a treasure hardly prefers its nearest robots. If they have fallen by this
+/// factor, there are robots for all, and it bids with twice its markups for distance.
+const GLUT: u64 = 4;
+
 /// What [`GreedyNode`]s say to each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -65,8 +69,16 @@ struct Partner {
 
 #[derive(Clone, Debug)]
 enum Role {
-    Robot { price: Price, step: f32 },
-    Treasure { need: Load, crew: Vec<NodeId> },
+    Robot {
+        price: Price,
+        step: f32,
+    },
+    /// `first_prices` is the sum of those that its robots named first.
+    Treasure {
+        need: Load,
+        crew: Vec<NodeId>,
+        first_prices: u64,
+    },
 }
 
 type Inbox<'a> = &'a [(NodeId, GreedyMessage)];
@@ -95,7 +107,7 @@ impl GreedyNode {
             role = Role::Robot { price: Price::new(share), step: FIRST_STEP };
         } else {
             factors = markups(me, &others);
-            role = Role::Treasure { need: me.load, crew: Vec::new() };
+            role = Role::Treasure { need: me.load, crew: Vec::new(), first_prices: 0 };
         }
         let partner = |((id, other), factor): ((_, &Agent<D>), _)| {
             (id, Partner { load: other.load, price: 0, factor })
@@ -135,13 +147,19 @@ impl GreedyNode {
     }
 
     fn treasure_round(&mut self, inbox: Inbox<'_>, outbox: &mut Outbox<GreedyMessage>) {
-        let Role::Treasure { need, crew } = &mut self.role else { return };
+        let Role::Treasure { need, crew, first_prices } = &mut self.role else { return };
         let granted = |robot: &NodeId| {
             place_of(inbox, *robot).is_some_and(|at| inbox[at].1 == GreedyMessage::Grant)
         };
         if self.round > LAST_PRICE_ROUND + 1 && crew.iter().all(granted) {
             crew.iter().for_each(|&robot| outbox.send(robot, GreedyMessage::Hire));
             return self.finish(Decision::Unearthed, outbox);
+        }
+        let prices: u64 = self.partners.iter().map(|(_, robot)| u64::from(robot.price)).sum();
+        if self.round == 1 {
+            *first_prices = prices;
+        } else if self.round == LAST_PRICE_ROUND + 1 && GLUT * prices < *first_prices {
+            self.partners.iter_mut().for_each(|(_, robot)| robot.factor *= 2.0);
         }
         let offers = (0..).zip(&self.partners).map(|(place, (_, robot))| {
             let cost = u64::from(robot.price) * TICK + WORTH / SURCHARGE;

@@ -9,8 +9,8 @@ use rand_pcg::Pcg64Mcg;
 use self::exchange::exchange;
 use self::transport::{Post, transport};
 use crate::market::Party;
+use crate::pool::Pool;
 use crate::problem::NOBODY;
-use crate::reason::Prospects;
 use crate::roster::Roster;
 use crate::solve::Meter;
 use crate::{Instance, Load, SearchOptions, Skills, Solution, Treasure, verify};
@@ -131,8 +131,8 @@ pub(crate) fn match_singles<'a, const D: usize>(
     };
     let wanting = (0u32..).zip(instance.treasures()).filter(|(_, treasure)| treasure.wants_crew());
     let (singles, others): (Vec<_>, Vec<_>) = wanting.partition(|(_, it)| takes_one(it));
-    let prospects = Prospects::new(instance);
-    if others.iter().any(|(_, treasure)| prospects.can_unearth(treasure)) {
+    let pool = Pool::all(instance);
+    if others.iter().any(|(_, treasure)| pool.can_unearth(treasure)) {
         return None;
     }
     // The sets of treasures that can be served form a matroid, so only the order of the values counts.

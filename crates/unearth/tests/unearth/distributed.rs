@@ -256,7 +256,7 @@ fn local_greedy_prefers_near_robots_and_valuable_treasures() {
     let open = Instance::unlimited(plain.robots()[..150].into(), plain.treasures().into()).unwrap();
     let greedy = local_greedy(&open, &Simulator::new(), || false).unwrap();
     assert!(
-        greedy.value == 100 && greedy.travel < 1.5 * search(&open, &effort(1.0), || false).travel
+        greedy.value == 100 && greedy.travel < 1.25 * search(&open, &effort(1.0), || false).travel
     );
 
     for values in [[1, 3], [3, 1], [100, 1]] {

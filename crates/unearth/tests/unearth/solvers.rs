@@ -64,6 +64,15 @@ proptest! {
     }
 
     #[test]
+    fn small_clustered_instances_are_solved(instance in clustered::<2>(16)) {
+        assert_solved(&instance);
+    }
+}
+
+proptest! {
+    #![proptest_config(config(250))]
+
+    #[test]
     fn values_and_own_ranges_are_solved(instance in varied(prop_oneof![small(), clustered::<2>(14)])) {
         assert_solved(&instance);
     }
@@ -73,11 +82,6 @@ proptest! {
     fn groups_keep_the_bound_valid(instance in varied(small::<2>())) {
         let bound = search(&instance, &effort(0.0005), || false).upper_bound.unwrap();
         prop_assert!(bound >= optimum(&instance));
-    }
-
-    #[test]
-    fn small_clustered_instances_are_solved(instance in clustered::<2>(16)) {
-        assert_solved(&instance);
     }
 }
 

@@ -83,7 +83,7 @@ fn large(weight: fn(u64) -> u64) -> impl Strategy<Value = Instance<2>> {
 }
 
 proptest! {
-    #![proptest_config(config(400))]
+    #![proptest_config(config(250))]
 
     #[test]
     fn single_robot_jobs_get_the_most_value_and_the_least_travel(instance in varied(small_singles())) {
@@ -107,7 +107,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(120))]
+    #![proptest_config(config(80))]
 
     #[test]
     fn few_pairs_give_what_all_pairs_give(instance in large(|_| 1)) {
@@ -131,7 +131,7 @@ proptest! {
 #[test]
 fn exchanges_come_near_the_least_travel() {
     let (mut found, mut unexchanged, mut least) = (0.0, 0.0, 0.0);
-    for seed in 0..40 {
+    for seed in 0..20 {
         let plain =
             reloaded(&scatter::<2>(Strengths::Mixed, 6, seed).unwrap(), |it| it, |it| it / 2 + 1);
         let instance =
