@@ -30,17 +30,26 @@ def by_scipy(robots: Points, jobs: Points, reach: float) -> Answer:
     start = time.perf_counter()
     rows, columns = linear_sum_assignment(costs)
     seconds = time.perf_counter() - start
-    return [(int(r), int(c)) for r, c in zip(rows, columns) if not beyond[r, c]], seconds
+    return [
+        (int(r), int(c)) for r, c in zip(rows, columns) if not beyond[r, c]
+    ], seconds
 
 
 def by_ortools(robots: Points, jobs: Points, reach: float) -> Answer:
-    pairs = KDTree(robots).sparse_distance_matrix(KDTree(jobs), reach, output_type="ndarray")
-    tails, heads = pairs["i"].astype(np.int32), (pairs["j"] + len(robots)).astype(np.int32)
+    pairs = KDTree(robots).sparse_distance_matrix(
+        KDTree(jobs), reach, output_type="ndarray"
+    )
+    tails, heads = (
+        pairs["i"].astype(np.int32),
+        (pairs["j"] + len(robots)).astype(np.int32),
+    )
     costs = np.rint(pairs["v"] * (STEPS / reach)).astype(np.int64)
     supplies = np.repeat([1, -1], [len(robots), len(jobs)])
     start = time.perf_counter()
     solver = min_cost_flow.SimpleMinCostFlow()
-    arcs = solver.add_arcs_with_capacity_and_unit_cost(tails, heads, np.ones_like(costs), costs)
+    arcs = solver.add_arcs_with_capacity_and_unit_cost(
+        tails, heads, np.ones_like(costs), costs
+    )
     solver.set_nodes_supplies(np.arange(len(supplies), dtype=np.int32), supplies)
     status = solver.solve_max_flow_with_min_cost()
     seconds = time.perf_counter() - start
@@ -53,5 +62,7 @@ if __name__ == "__main__":
     with open(sys.argv[1], encoding="utf-8") as file:
         points = json.load(file)
     solve = {"scipy": by_scipy, "ortools": by_ortools}[sys.argv[2]]
-    found, took = solve(np.array(points["robots"]), np.array(points["jobs"]), float(sys.argv[3]))
+    found, took = solve(
+        np.array(points["robots"]), np.array(points["jobs"]), float(sys.argv[3])
+    )
     print(json.dumps({"assignment": found, "seconds": took}))

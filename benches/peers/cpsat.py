@@ -1,6 +1,6 @@
 """Robots to treasures by OR-Tools CP-SAT: cpsat.py FILE SECONDS
 
-The file is JSON: "strengths", "weights", and "in_range", the robots of each treasure.
+The file is JSON: "strengths", "weights", "values", and "in_range", the robots of each treasure.
 Prints the assignment, the bound, the seconds of solving and the number of workers.
 """
 
@@ -26,7 +26,9 @@ def solve(instance: dict[str, Any], seconds: float) -> dict[str, Any]:
         model.add(lifted >= weight * unearthed[treasure])
     for choices in jobs:
         model.add_at_most_one(choices.values())
-    model.maximize(sum(unearthed))
+    model.maximize(
+        sum(value * dug for value, dug in zip(instance["values"], unearthed))
+    )
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds

@@ -24,7 +24,7 @@ mod suite;
 mod table;
 
 pub use measure::{Usage, in_child, peak_megabytes, race, run_measured, timed};
-pub use outside::{data_dir, peer, program};
+pub use outside::{data_dir, peer, peer_on, program};
 pub use plot::{Plot, Scale};
 pub use scenario::{Quality, Trial, write_fixes};
 pub use suite::{Goal, Suite};

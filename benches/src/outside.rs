@@ -25,6 +25,20 @@ pub fn peer<T: DeserializeOwned>(
         .with_context(|| format!("reading the answer of {script}"))
 }
 
+/// Like [`peer`], with `input` in a JSON file whose path is the first argument.
+///
+/// # Errors
+/// As for [`peer`], or if the file cannot be written.
+pub fn peer_on<T: DeserializeOwned>(
+    script: &str,
+    input: &serde_json::Value,
+    arguments: &[&str],
+) -> Result<Option<T>> {
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(&file, input.to_string())?;
+    peer(script, [file.path().as_os_str()].into_iter().chain(arguments.iter().map(OsStr::new)))
+}
+
 /// The path of a workspace program, such as `geoassign`, built beside this suite.
 ///
 /// # Errors

@@ -1,4 +1,6 @@
-//! Maximum flow beside petgraph's Dinic and OR-Tools, and what a warm start saves.
+//! Maximum flow beside petgraph's Dinic and OR-Tools, what a warm start saves, and minimum-cost flow.
+
+mod min_cost;
 
 use std::fmt::Write;
 use std::hint::black_box;
@@ -84,6 +86,7 @@ fn main() -> Result<()> {
     }
     let assignments = compare(&mut suite, "Maximum flow on assignment networks", &networks)?;
     suite.table(warm_starts(&networks)?);
+    suite.table(min_cost::beside_or_tools()?);
 
     let total = |side: usize| files.iter().map(|seconds| seconds[side]).sum::<f64>();
     let overall = (!files.is_empty()).then(|| total(1) / total(0));

@@ -1,54 +1,34 @@
-//! Robots to treasures: the four methods, CP-SAT beside `search`, and how `search` scales.
-//!
-//! `GEOASSIGN_CPSAT_SECONDS` changes CP-SAT's limit from 60 s.
+//! Robots to treasures: the four methods, `search` beside CP-SAT and beside solvers of the
+//! assignment problem, and how it scales.
 
-use anyhow::{Result, ensure};
-use benches::{Goal, Suite, Table, peer, race, row, timed};
-use serde::Deserialize;
-use serde_json::json;
+mod assignment;
+mod cp_sat;
+
+use anyhow::Result;
+use benches::{Goal, Suite, Table, race, row, timed};
 use unearth::generate::{Strengths, scatter};
 use unearth::{
-    ExactOptions, Instance, LocalOptions, RobotId, SearchOptions, Simulator, Solution, TreasureId,
-    exact, local, local_greedy, search, verify,
+    ExactOptions, Instance, LocalOptions, SearchOptions, Simulator, Solution, exact, local,
+    local_greedy, search,
 };
 
 const KINDS: [(&str, Strengths); 2] =
     [("dig-equal", Strengths::Equal), ("dig-mixed", Strengths::Mixed)];
 
-#[derive(Deserialize)]
-struct CpSat {
-    assignment: Vec<(RobotId, TreasureId)>,
-    bound: Option<usize>,
-    seconds: f64,
-    workers: usize,
-}
-
 fn main() -> Result<()> {
     let mut suite = Suite::from_env("unearth");
     quality(&mut suite)?;
     proofs(&mut suite)?;
-    against_cp_sat(&mut suite)?;
+    cp_sat::counts(&mut suite)?;
+    cp_sat::values(&mut suite)?;
+    assignment::against_peers(&mut suite)?;
+    assignment::layouts(&mut suite)?;
     scaling(&mut suite)?;
     suite.finish()
 }
 
 fn searched(instance: &Instance<2>) -> Solution {
     search(instance, &SearchOptions::default(), || false)
-}
-
-/// CP-SAT's answer, and how many treasures the verifier grants it.
-fn cp_sat(instance: &Instance<2>, seconds: f64) -> Result<Option<(usize, CpSat)>> {
-    let treasures = (0..instance.treasures().len()).map(TreasureId);
-    let input = json!({
-        "strengths": instance.robots().iter().map(|robot| robot.strength).collect::<Vec<_>>(),
-        "weights": instance.treasures().iter().map(|treasure| treasure.weight).collect::<Vec<_>>(),
-        "in_range": treasures.map(|at| instance.robots_in_range(at).collect()).collect::<Vec<Vec<_>>>(),
-    });
-    let file = tempfile::NamedTempFile::new()?;
-    std::fs::write(&file, input.to_string())?;
-    let arguments = [file.path().as_os_str().to_owned(), seconds.to_string().into()];
-    let Some(answer) = peer::<CpSat>("cpsat.py", arguments)? else { return Ok(None) };
-    Ok(Some((verify(instance, &answer.assignment, 1.0)?.unearthed.len(), answer)))
 }
 
 /// A longer search from another seed, and then branch and bound with so much work.
@@ -61,7 +41,7 @@ fn best_known(instance: &Instance<2>, effort: f64, work: u64) -> Solution {
 fn quality(suite: &mut Suite) -> Result<()> {
     let mut table = Table::new(
         "Treasures unearthed, of 300",
-        "Range 1, default options. At this size the optimum is not proved: it lies between the best \
+        "Range 1, default options. The optimum lies between the best \
          known, from `search` with 4 times the effort and another seed, and the bound. `local` may \
          send a robot 5 times as far; the others keep to the range.",
         &["Instance", "`search`", "Seconds", "Best known", "Bound", "`local-greedy`", "`local`"],
@@ -123,39 +103,12 @@ fn proofs(suite: &mut Suite) -> Result<()> {
     Ok(())
 }
 
-fn against_cp_sat(suite: &mut Suite) -> Result<()> {
-    let limit = std::env::var("GEOASSIGN_CPSAT_SECONDS").map_or(Ok(60.0), |text| text.parse())?;
-    let instance = scatter(Strengths::Mixed, 3000, 1)?;
-    let (ours, seconds) = timed(|| searched(&instance));
-    let theirs = cp_sat(&instance, limit)?;
-    let mut table = Table::new(
-        "`search` and CP-SAT on `dig-mixed 3000`",
-        &format!(
-            "One run each on the same pairs in range, and the same verifier. CP-SAT has a variable \
-             for each pair and each treasure, and {limit} s after building its model."
-        ),
-        &["Solver", "Threads", "Unearthed", "Upper bound", "Seconds"],
-    );
-    let count = ours.unearthed.len();
-    table.push(row!["`search`", 1u32, count, ours.upper_bound, seconds]);
-    let (theirs, run) = theirs.unzip();
-    let run = run.as_ref();
-    ensure!(theirs <= ours.upper_bound, "CP-SAT beat the upper bound");
-    let (workers, bound) = (run.map(|run| run.workers), run.and_then(|run| run.bound));
-    table.push(row!["CP-SAT", workers, theirs, bound, run.map(|run| run.seconds)]);
-    suite.table(table);
-    let lead = theirs.map(|theirs| count as f64 - theirs as f64);
-    suite.target("Treasures more than CP-SAT", lead, Goal::AtLeast(1.0));
-    suite.target("Share of CP-SAT's time", run.map(|run| seconds / run.seconds), Goal::AtMost(0.1));
-    Ok(())
-}
-
 fn scaling(suite: &mut Suite) -> Result<()> {
     let mut table = Table::new(
         "`search` by size",
         "`dig-mixed` at one density, from making the instance to the verified solution; one run of \
          the larger sizes, and the best of 3 for the smallest.",
-        &["Treasures", "Unearthed", "Upper bound", "Seconds"],
+        &["Treasures", "Unearthed", "Upper bound", "Travel", "Seconds"],
     );
     let mut times = Vec::new();
     for treasures in [10_000, 100_000].into_iter().chain(suite.full().then_some(1_000_000)) {
@@ -164,7 +117,13 @@ fn scaling(suite: &mut Suite) -> Result<()> {
             || solution = Some(scatter(Strengths::Mixed, treasures, 1).map(|at| searched(&at)));
         let [seconds] = race(if times.is_empty() { 3 } else { 1 }, [&mut run]);
         let solution = solution.expect("it has run")?;
-        table.push(row![treasures, solution.unearthed.len(), solution.upper_bound, seconds]);
+        table.push(row![
+            treasures,
+            solution.unearthed.len(),
+            solution.upper_bound,
+            solution.travel,
+            seconds
+        ]);
         times.push(seconds);
     }
     suite.table(table);
