@@ -1,5 +1,5 @@
 use crate::space::DistanceError;
-use crate::{InstanceError, NodeId};
+use crate::{InstanceError, Limit, NodeId};
 
 /// Why a [`Problem`](crate::Problem) cannot be built or solved.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -54,6 +54,40 @@ pub enum ProblemError {
     /// No facility at all was asked for.
     #[error("the number of facilities must be at least 1")]
     NoFacilities,
+    /// The range is negative, NaN or too large.
+    #[error("the range {0} is not from 0 to 1e100")]
+    Range(f64),
+    /// Backups were asked for without a range.
+    #[error("backups need a range to lie within")]
+    BackupWithoutRange,
+    /// A capacity is missing or out of range.
+    #[error("each site needs a capacity that is infinite or from 0 to 1e100")]
+    Capacities,
+    /// A load is missing or out of range.
+    #[error("each client needs a load from 0 to 1e100")]
+    Loads,
+    /// A forced site has more load of its own than capacity.
+    #[error("site {0} is forced open, and cannot carry its own load")]
+    Overloaded(NodeId),
+    /// More sites are forced open than the count allows.
+    #[error("{forced} sites are forced open, and at most {most} may be")]
+    TooManyForced {
+        /// How many are forced.
+        forced: usize,
+        /// How many may be open.
+        most: usize,
+    },
+    /// Fewer sites can open than the count asks for.
+    #[error("{wanted} facilities are wanted, and only {allowed} sites can open")]
+    TooFewSites {
+        /// How many are neither barred nor overloaded by themselves.
+        allowed: usize,
+        /// How many must be open.
+        wanted: usize,
+    },
+    /// The method cannot keep this limit.
+    #[error("the method cannot keep to {0}")]
+    Unsupported(Limit),
 }
 
 impl From<DistanceError> for ProblemError {

@@ -6,6 +6,7 @@
 //! | To say | Use |
 //! | --- | --- |
 //! | What is asked | A [`Problem`] in any [`space`], or an [`Instance`] of points |
+//! | What must hold besides | [`Limits`]: a range, a count, capacities and backups |
 //! | What a client pays at a site | [`Problem::service_cost`] |
 //! | What a [`Move`] gains | [`Service`], [`Savings`] and [`SwitchCost`] |
 //! | Who serves whom, and whether that is allowed | An [`Allocation`], and [`Problem::verify`] |
@@ -27,23 +28,27 @@ mod error;
 mod gain;
 mod instance;
 mod invariant;
+mod limits;
 mod node;
 mod problem;
 mod radius;
 #[cfg(feature = "scenario")]
 mod scenario;
 pub mod space;
+mod verify;
 
 pub use geom::{self, FlightPlan, NeighbourIndex, Point};
 pub use petgraph;
 
-pub use allocation::{Allocation, AllocationError, Assignment};
+pub use allocation::{Allocation, Assignment};
 pub use error::ProblemError;
 pub use gain::{Move, Savings, Service, SwitchCost};
 pub use instance::{Cost, Instance, InstanceError};
 pub use invariant::{Invariant, Level, Violation};
+pub use limits::{Count, Limit, Limits, Objective};
 pub use node::{NodeId, Role, Weights};
 pub use problem::{Problem, SiteRule};
 pub use radius::{RadiusSearch, radius, radius_at};
 #[cfg(feature = "scenario")]
 pub use scenario::{Motion, Scenario};
+pub use verify::AllocationError;

@@ -6,7 +6,7 @@ use petgraph::{EdgeType, Graph};
 use serde::{Deserialize, Serialize};
 
 use crate::space::{DistanceRule, Distances, Matrix, Network, Points};
-use crate::{Instance, NodeId, ProblemError, Weights};
+use crate::{Instance, Limits, NodeId, ProblemError, Weights};
 
 /// Whether the solver decides about a site.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -23,8 +23,9 @@ pub enum SiteRule {
 
 /// Sites with opening costs, clients with demands, and the distance from each client to each site.
 ///
-/// Both are numbered from 0. Except in [`Problem::costs`], each node is both a site and a client:
-/// give it no demand to make it a site only, or [bar](SiteRule::Barred) it to make it a client only.
+/// Both are numbered from 0. Except in [`Problem::costs`] and [`Problem::pairs`], each node is both a
+/// site and a client: give it no demand to make it a site only, or [bar](SiteRule::Barred) it to
+/// make it a client only.
 /// Clones share the distances. Serialising fails if there is a distance rule.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "StoredProblem")]
@@ -33,6 +34,7 @@ pub struct Problem {
     rules: Vec<SiteRule>,
     demands: Vec<f64>,
     distances: Distances,
+    limits: Limits,
 }
 
 #[derive(Deserialize)]
@@ -41,17 +43,19 @@ struct StoredProblem {
     rules: Vec<SiteRule>,
     demands: Vec<f64>,
     distances: Distances,
+    #[serde(default)]
+    limits: Limits,
 }
 
 impl TryFrom<StoredProblem> for Problem {
     type Error = ProblemError;
 
     fn try_from(stored: StoredProblem) -> Result<Self, ProblemError> {
-        let StoredProblem { opening_costs, rules, demands, distances } = stored;
+        let StoredProblem { opening_costs, rules, demands, distances, limits } = stored;
         if rules.len() != opening_costs.len() {
             return Err(ProblemError::Shape { entries: rules.len(), sites: opening_costs.len() });
         }
-        Self { opening_costs, rules, demands, distances }.checked()
+        Self { opening_costs, rules, demands, distances, limits }.checked()
     }
 }
 
@@ -119,18 +123,25 @@ impl Problem {
     /// If the last row is not full, or a cost is negative, NaN, or above 1e100 and not an infinite
     /// service cost.
     pub fn costs(opening_costs: Vec<f64>, service_costs: Vec<f64>) -> Result<Self, ProblemError> {
+        let customers = service_costs.len().checked_div(opening_costs.len()).unwrap_or(0);
+        Self::pairs(opening_costs, vec![1.0; customers], service_costs)
+    }
+
+    /// Like [`costs`](Self::costs), but customer c pays `demands[c]` times the entry, which is thus
+    /// a distance that a range can limit.
+    ///
+    /// # Errors
+    /// As `costs`, or if there is not one valid demand for each row.
+    pub fn pairs(
+        opening_costs: Vec<f64>,
+        demands: Vec<f64>,
+        distances: Vec<f64>,
+    ) -> Result<Self, ProblemError> {
         let sites = opening_costs.len();
-        Self {
-            opening_costs,
-            rules: vec![SiteRule::Optional; sites],
-            demands: vec![1.0; service_costs.len().checked_div(sites).unwrap_or(0)],
-            distances: Distances::Matrix(Arc::new(Matrix {
-                entries: service_costs,
-                sites,
-                same_nodes: false,
-            })),
-        }
-        .checked()
+        let matrix = Matrix { entries: distances, sites, same_nodes: false };
+        let (rules, distances) =
+            (vec![SiteRule::Optional; sites], Distances::Matrix(matrix.into()));
+        Self { opening_costs, rules, demands, distances, limits: Limits::default() }.checked()
     }
 
     /// Nodes of a graph whose edges carry lengths, numbered by their indices. A client takes the
@@ -157,6 +168,7 @@ impl Problem {
             rules: vec![SiteRule::Optional; weights.len()],
             demands: weights.iter().map(|weights| weights.demand()).collect(),
             distances,
+            limits: Limits::default(),
         }
     }
 
@@ -168,7 +180,24 @@ impl Problem {
             Weights::new(0.0, demand)?;
         }
         self.distances.check(self.clients(), self.sites())?;
+        self.limits.check(self.clients(), self.sites())?;
         Ok(self)
+    }
+
+    /// Replaces the limits, in linear time.
+    ///
+    /// # Errors
+    /// If a number is out of range, a list has the wrong length, or there are backups without a
+    /// range. Whether the limits suit the site rules shows only when the problem is solved.
+    pub fn set_limits(&mut self, limits: Limits) -> Result<(), ProblemError> {
+        limits.check(self.clients(), self.sites())?;
+        self.limits = limits;
+        Ok(())
+    }
+
+    /// The limits. A new problem has none.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
     }
 
     /// Forces a site open, bars it, or leaves it to the solver again.

@@ -47,7 +47,7 @@ struct Trial {
 
 /// The opening cost, the same for every site, at which [`Method::Search`](crate::Method::Search)
 /// opens about `facilities` facilities, on average over those `problems` that have clients. Their
-/// own opening costs are ignored. Pass the result to [`Problem::set_opening_cost`].
+/// own opening costs and limits are ignored. Pass the result to [`Problem::set_opening_cost`].
 ///
 /// It aims to be within 2%. Some counts are optimal at no cost, or are ruled
 /// out by forced, barred or coincident sites; then the cost with the nearest count is returned.

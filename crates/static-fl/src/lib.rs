@@ -1,7 +1,8 @@
-//! Uncapacitated facility location in one snapshot, with a certified gap to the optimum.
+//! Facility location in one snapshot, with a certified gap to the optimum.
 //!
 //! Build a [`Problem`] from points, a distance matrix, a network or a cost matrix, and [`solve`]
-//! it. Every [`Solution`] carries a lower bound that holds for any input, metric or not.
+//! it. Every [`Solution`] carries a lower bound that holds for any input, metric or not. Give the
+//! problem [`Limits`] for a range, a count, capacities or backups.
 //!
 //! ```
 //! use static_fl::{Instance, NodeId, Options, Point, Problem, Weights, solve};
@@ -25,6 +26,7 @@ mod dive;
 mod exact;
 mod greedy;
 mod group;
+mod limited;
 mod moves;
 mod prices;
 mod search;
@@ -35,13 +37,13 @@ mod stop;
 mod table;
 
 pub use fl_core::{
-    self, Allocation, AllocationError, Assignment, Cost, Instance, InstanceError, NodeId, Problem,
-    ProblemError, SiteRule, Weights,
+    self, Allocation, AllocationError, Assignment, Cost, Count, Instance, InstanceError, Limit,
+    Limits, NodeId, Objective, Problem, ProblemError, SiteRule, Weights,
 };
 pub use geom::{self, Point};
 pub use petgraph;
 
 pub use budget::{CostEstimate, opening_cost_for, opening_cost_until};
-pub use solution::{Method, Options, Solution};
+pub use solution::{Bounded, Method, Options, Solution};
 pub use solve::{evaluate, lower_bound, mettu_plaxton, solve, solve_until};
 use stop::{QUERIES_PER_POLL, Stop};

@@ -6,7 +6,10 @@ use crate::exact::{self, TOLERANCE};
 use crate::search::{Outcome, Search};
 use crate::space::Space;
 use crate::stop::Latch;
-use crate::{Method, Options, Problem, ProblemError, SiteRule, Solution, Stop, coarse, greedy};
+use crate::{
+    Bounded, Method, Options, Problem, ProblemError, SiteRule, Solution, Stop, coarse, greedy,
+    limited,
+};
 
 /// The target of a search that is run only for its bound. It is usually met in one round.
 const QUICK_GAP: f64 = 0.005;
@@ -16,8 +19,9 @@ const QUICK_GAP: f64 = 0.005;
 /// The same problem and options always give the same solution.
 ///
 /// # Errors
-/// If there are clients but no site may open, a client with demand reaches none that may, or a
-/// distance rule breaks its contract.
+/// If a distance rule breaks its contract. Without limits, also if there are clients but no site
+/// may open, or a client with demand reaches none that may. Under limits, also if they
+/// [contradict the site rules](Problem::rules_under_limits), or the method keeps none.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, ProblemError> {
     solve_until(problem, options, || false)
 }
@@ -26,7 +30,8 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, ProblemEr
 ///
 /// It is asked often, from several threads. What cannot be skipped is to index the problem, open
 /// and close sites until neither gains, and assign the clients. That typically takes O(n log n)
-/// for points and networks, and a few sweeps of a matrix.
+/// for points and networks, and a few sweeps of a matrix. Under limits it is to find a first
+/// solution, in O(n log² n), which keeps them but may serve less demand than can be.
 ///
 /// # Errors
 /// As [`solve`].
@@ -36,7 +41,10 @@ pub fn solve_until(
     should_stop: impl Fn() -> bool + Sync,
 ) -> Result<Solution, ProblemError> {
     let latch = Latch::new(should_stop);
-    let solution = Draft::new(problem, options, &|| latch.poll())?.finish()?;
+    let solution = match problem.limits().any() {
+        true => limited::solve(problem, options, &|| latch.poll())?,
+        false => Draft::new(problem, options, &|| latch.poll())?.finish()?,
+    };
     debug_assert_eq!(problem.verify(&solution.allocation()), Ok(solution.cost));
     Ok(Solution { stopped: latch.has_stopped() && !solution.is_optimal(), ..solution })
 }
@@ -57,8 +65,8 @@ pub fn lower_bound<const D: usize>(instance: &Instance<D>) -> f64 {
     solve(&Problem::points(instance), &options).expect("any point can open").lower_bound
 }
 
-/// Assigns the clients to facilities chosen elsewhere, and adds up the cost. Site rules are
-/// ignored, and the lower bound is 0. Takes O(n log n) for points.
+/// Assigns the clients to facilities chosen elsewhere, and adds up the cost. Site rules and
+/// limits are ignored, and the lower bound is 0. Takes O(n log n) for points.
 ///
 /// # Errors
 /// As [`Problem::allocate`].
@@ -191,7 +199,6 @@ fn describe(
     let allocation = problem.allocate(facilities)?;
     let cost = problem.cost(&allocation);
     let Allocation { facilities, assignment, .. } = allocation;
-    let closed = cost.total() <= bound * (1.0 + TOLERANCE);
-    let lower_bound = if closed { cost.total() } else { bound };
-    Ok(Solution { facilities, assignment, cost, lower_bound, stopped: false })
+    let lower_bound = Bounded::new(cost.total(), bound).lower_bound;
+    Ok(Solution { facilities, assignment, cost, lower_bound, ..Solution::default() })
 }

@@ -2,8 +2,8 @@
 
 use fl_core::petgraph::graph::DiGraph;
 use fl_core::{
-    Allocation, AllocationError, Assignment, Instance, NodeId, Problem, ProblemError, SiteRule,
-    Weights,
+    Allocation, AllocationError, Assignment, Count, Instance, Limits, NodeId, Problem,
+    ProblemError, SiteRule, Weights,
 };
 
 const PLACES: [f64; 4] = [0.0, 1.0, 3.0, 7.0];
@@ -52,6 +52,56 @@ fn each_fault_is_named() {
             assert!(matches!(outcome, Err(Distance { client: NodeId(1), actual: 1.0, .. })));
         }
     }
+}
+
+#[test]
+fn each_broken_limit_is_named() {
+    use AllocationError::{Backup, OutOfRange, OverCapacity, ServedElsewhere};
+    for problem in problems() {
+        let mut backed = problem.allocate([0, 2].map(NodeId).into()).unwrap();
+        (backed.assignment[3], backed.backups) = (None, vec![None, Some(NodeId(2)), None, None]);
+        let after = |tighten: &dyn Fn(&mut Limits), change: &dyn Fn(&mut Allocation)| {
+            let (mut problem, mut allocation) = (problem.clone(), backed.clone());
+            let mut limits = Limits::default();
+            (limits.range, limits.backup) = (Some(2.0), true);
+            (limits.count, limits.capacities) = (Some(Count::Exactly(2)), Some(vec![4.0; 4]));
+            tighten(&mut limits);
+            change(&mut allocation);
+            problem.set_limits(limits).unwrap();
+            problem.verify(&allocation).map(|cost| cost.total())
+        };
+        let under = |tighten: &dyn Fn(&mut Limits)| after(tighten, &|_| ());
+        assert_eq!(under(&|_| ()), Ok(12.0));
+        assert_eq!(under(&|it| it.range = Some(0.9)), Err(OutOfRange(NodeId(1))));
+        assert_eq!(under(&|it| it.range = Some(1.9)), Err(Backup(NodeId(1))));
+        assert_eq!(under(&|it| it.loads = Some(vec![2.1; 4])), Err(OverCapacity(NodeId(0))));
+        for count in [Count::AtMost(1), Count::Exactly(3)] {
+            assert_eq!(under(&|it| it.count = Some(count)), Err(AllocationError::Count(2)));
+        }
+        assert_eq!(after(&|_| (), &|it| it.assignment[1] = None), Ok(10.0));
+        assert_eq!(after(&|_| (), &|it| it.assignment[0] = None), Err(ServedElsewhere(NodeId(0))));
+        for backup in [None, Some(NodeId(0)), Some(NodeId(1))] {
+            assert_eq!(after(&|_| (), &|it| it.backups[1] = backup), Err(Backup(NodeId(1))));
+        }
+    }
+}
+
+#[test]
+fn limits_are_checked_on_entry_and_a_problem_stored_without_them_has_none() {
+    let [problem, ..] = problems();
+    let refusal = |change: &dyn Fn(&mut Limits)| {
+        let mut limits = Limits::default();
+        change(&mut limits);
+        problem.clone().set_limits(limits).unwrap_err()
+    };
+    assert_eq!(refusal(&|it| it.range = Some(-1.0)), ProblemError::Range(-1.0));
+    assert_eq!(refusal(&|it| it.backup = true), ProblemError::BackupWithoutRange);
+    assert_eq!(refusal(&|it| it.count = Some(Count::AtMost(0))), ProblemError::NoFacilities);
+    assert_eq!(refusal(&|it| it.capacities = Some(vec![1.0; 3])), ProblemError::Capacities);
+    assert_eq!(refusal(&|it| it.loads = Some(vec![f64::NAN; 4])), ProblemError::Loads);
+    let mut stored = serde_json::to_value(&problem).unwrap();
+    stored.as_object_mut().unwrap().remove("limits").unwrap();
+    assert!(!serde_json::from_value::<Problem>(stored).unwrap().limits().any());
 }
 
 #[test]

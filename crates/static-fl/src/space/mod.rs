@@ -52,7 +52,15 @@ pub(crate) enum Lookup<'a> {
 
 impl<'a> Space<'a> {
     pub fn new(problem: impl Into<ProblemView<'a>>) -> Self {
-        let problem = problem.into();
+        Self::build(problem.into(), false)
+    }
+
+    /// A space in which coincident points stay apart, as under limits it takes more than one.
+    pub fn apart(problem: ProblemView<'a>) -> Self {
+        Self::build(problem, true)
+    }
+
+    fn build(problem: ProblemView<'a>, apart: bool) -> Self {
         let price = |site: NodeId| match problem.rules[site.index()] {
             SiteRule::Forced => 0.0,
             _ => problem.opening_costs[site.index()],
@@ -64,7 +72,9 @@ impl<'a> Space<'a> {
         if let Distances::Points(points) = problem.distances {
             let rank =
                 |site: NodeId| (problem.rules[site.index()] != SiteRule::Forced, price(site));
-            spots::merge_and_sort(points, &mut sites, &mut clients, |a, b| rank(a) < rank(b));
+            spots::merge_and_sort((points, apart), &mut sites, &mut clients, |a, b| {
+                rank(a) < rank(b)
+            });
         }
         let (clients, demands): (Vec<_>, Vec<_>) = clients.into_iter().unzip();
         let lookup = match problem.distances {
@@ -142,7 +152,7 @@ impl<'a> Space<'a> {
 }
 
 /// The position in `chosen` of each of `nodes` nodes.
-fn numbering(chosen: &[NodeId], nodes: usize) -> Vec<Option<u32>> {
+pub(crate) fn numbering(chosen: &[NodeId], nodes: usize) -> Vec<Option<u32>> {
     let mut numbers = vec![None; nodes];
     (0..).zip(chosen).for_each(|(number, node)| numbers[node.index()] = Some(number));
     numbers

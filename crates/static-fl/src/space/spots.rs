@@ -10,15 +10,16 @@ const LEAF: usize = 16;
 /// Fewer points than this are not worth handing to another thread.
 const SPOTS_PER_TASK: usize = 2048;
 
-/// Leaves at each point one client with all its demand, and the site that is `better` than the
-/// others. Orders both lists so that neighbours in space are mostly neighbours in memory.
+/// Unless nodes are to stay `apart`, leaves at each point one client with all its demand, and the
+/// site that is `better` than the others. Orders both lists so that neighbours in space are mostly
+/// neighbours in memory.
 pub(super) fn merge_and_sort(
-    points: &Points,
+    (points, apart): (&Points, bool),
     sites: &mut Vec<NodeId>,
     clients: &mut Vec<(NodeId, f64)>,
     better: impl Fn(NodeId, NodeId) -> bool,
 ) {
-    let (mut spots, spot_of) = spots(points);
+    let (mut spots, spot_of) = spots(points, apart);
     for site in sites.drain(..) {
         let best = &mut spots[spot_of[site.index()] as usize].site;
         if best.is_none_or(|best| better(site, best)) {
@@ -34,8 +35,8 @@ pub(super) fn merge_and_sort(
 }
 
 /// The distinct points, and which of them each node is at.
-fn spots(points: &Points) -> (Vec<Spot>, Vec<u32>) {
-    let (apart, points) = (points.rule().separates_twins(), points.positions());
+fn spots(points: &Points, apart: bool) -> (Vec<Spot>, Vec<u32>) {
+    let (apart, points) = (apart || points.rule().separates_twins(), points.positions());
     let mut known = FxHashMap::with_capacity_and_hasher(points.len(), Default::default());
     let mut spots = Vec::with_capacity(points.len());
     let spot_of = points.iter().map(|&point| {

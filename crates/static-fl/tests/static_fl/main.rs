@@ -4,6 +4,7 @@ mod budget;
 mod crowded;
 mod greedy;
 mod inputs;
+mod limits;
 mod local_optimum;
 mod oracle;
 mod small;
