@@ -97,6 +97,16 @@ test("a click on a chart moves the replay", () =>
     assert.ok(Math.abs(share - 0.5) < 0.1, `${share}`);
   }));
 
+test("limits show as ranges, loads, backups and the unserved", () =>
+  withReport("limits", ["place", sample("towns.csv"), "--range", "18", "--backup", "--capacity", "60", "--max-facilities", "14"], DESKTOP, async (page, out) => {
+    const assignment = rows(out, "assignment.csv");
+    const [client, facility, , backup] = assignment.find(([id, server]) => server && id !== server);
+    assert.ok((await tipOf(page, client)).includes(`backup ${backup}`));
+    assert.match(await tipOf(page, facility), /load [\d.]+ of 60/);
+    assert.match(await tipOf(page, assignment.find(([, server]) => !server)[0]), /Unserved/);
+    assert.match(await text(page, ".legend"), /Unserved\s+Backup\s+Range/);
+  }));
+
 test("the map agrees with assignment.csv, and zooms", () =>
   withReport("place", ["place", sample("towns.csv")], DESKTOP, async (page, out) => {
     const assignment = rows(out, "assignment.csv");

@@ -21,25 +21,31 @@ const COUNT_TOLERANCE: f64 = 0.2;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Pricing {
-    /// The opening cost of nodes that have none in the input, in distance times demand.
+    /// The opening cost of nodes that have none in the input, in distance times demand, times
+    /// any rate.
     pub cost: Option<f64>,
     /// Give every node the one opening cost at which about this many open.
     pub facilities: Option<usize>,
+    /// What a unit of demand costs over a unit of distance, for opening costs in money. It is 1
+    /// if not given.
+    pub rate: Option<f64>,
 }
 
 /// The rule that gives each node its opening cost.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct OpeningCosts {
     /// For nodes without a cost of their own, if there are any.
     pub common: Option<f64>,
     /// Whether it holds for those with one, too.
     for_all: bool,
+    /// The factor on every demand.
+    pub rate: f64,
 }
 
 impl OpeningCosts {
     pub fn weights(self, cost: Option<f64>, demand: f64) -> Result<Weights> {
         let cost = cost.filter(|_| !self.for_all).or(self.common);
-        Weights::new(cost.unwrap_or(0.0), demand).map_err(Error::input)
+        Weights::new(cost.unwrap_or(0.0), self.rate * demand).map_err(Error::input)
     }
 }
 
@@ -56,12 +62,62 @@ pub(crate) struct Unpriced<'a> {
 impl Pricing {
     pub(crate) fn check(&self, observer: &dyn Observer) -> Result<()> {
         let [cost, facilities] = ["cost", "facilities"].map(|setting| observer.spell(setting));
+        check_setting(
+            ("rate", self.rate),
+            1.0 / geom::MAX_MAGNITUDE..=geom::MAX_MAGNITUDE,
+            observer,
+        )?;
         match (self.cost, self.facilities) {
             (Some(_), Some(_)) => {
                 Err(Error::setting(format!("give {cost} or {facilities}, not both")))
             }
             (_, Some(0)) => Err(Error::setting(format!("{facilities} must be at least 1"))),
             _ => check_setting(("cost", self.cost), 0.0..=geom::MAX_MAGNITUDE, observer),
+        }
+    }
+
+    /// The rule under which every site opens for nothing.
+    pub(crate) fn free(&self) -> OpeningCosts {
+        OpeningCosts { common: Some(0.0), for_all: true, rate: self.rate.unwrap_or(1.0) }
+    }
+
+    /// The rule under which every site costs the `price` that was found for the number of
+    /// facilities. It is added to the summary. `is_priced` says whether the input has any costs.
+    pub(crate) fn of_count(
+        &self,
+        price: f64,
+        is_priced: bool,
+        summary: &mut Summary,
+        observer: &dyn Observer,
+    ) -> OpeningCosts {
+        if is_priced {
+            let facilities = observer.spell("facilities");
+            observer.warn(&format!("{facilities} replaces the opening costs in the input"));
+        }
+        let about = text::counted(self.facilities.unwrap_or(0), "facility");
+        self.describe(
+            Some(price),
+            (text::amount(price), format!("found for about {about}")),
+            summary,
+        );
+        OpeningCosts { common: Some(price), ..self.free() }
+    }
+
+    fn describe(
+        &self,
+        common: Option<f64>,
+        (value, origin): (String, String),
+        summary: &mut Summary,
+    ) {
+        summary.detail("Opening cost", value, origin);
+        summary.field("opening_cost", common);
+        if let Some(rate) = self.rate {
+            summary.detail(
+                "Rate",
+                text::amount(rate),
+                "for a unit of demand over a unit of distance",
+            );
+            summary.field("rate", rate);
         }
     }
 
@@ -73,7 +129,6 @@ impl Pricing {
         summary: &mut Summary,
         observer: &dyn Observer,
     ) -> Result<OpeningCosts> {
-        self.check(observer)?;
         let find = |problems: &[Problem], count| -> Result<f64> {
             let estimate = task(observer, ("Finding an opening cost", false), || {
                 static_fl::opening_cost_until(problems, count, deadline.or_stop(observer))
@@ -96,15 +151,12 @@ impl Pricing {
                         "{cost} has no effect, since the input gives every opening cost"
                     ));
                 }
-                return Ok(left_to_input(own, summary));
+                self.describe(None, (span(own), "from the input".into()), summary);
+                return Ok(OpeningCosts { common: None, for_all: false, ..self.free() });
             }
             (None, Some(cost)) => (cost, String::new()),
             (Some(count), _) => {
-                if priced > 0 {
-                    observer.warn(&format!("{facilities} replaces the opening costs in the input"));
-                }
-                let about = text::counted(count, "facility");
-                (find(&typical()?, count)?, format!("found for about {about}"))
+                return Ok(self.of_count(find(&typical()?, count)?, priced > 0, summary, observer));
             }
             (None, None) => {
                 let problems = typical()?;
@@ -116,14 +168,12 @@ impl Pricing {
                 (text::rounded(find(&problems, count)?, PRINTED_DIGITS), origin)
             }
         };
-        let for_all = self.facilities.is_some();
         let mut value = text::amount(common);
-        if priced > 0 && !for_all {
+        if priced > 0 {
             value += &format!(" for the {} without one", text::counted(own.len() - priced, "node"));
         }
-        summary.detail("Opening cost", value, origin);
-        summary.field("opening_cost", common);
-        Ok(OpeningCosts { common: Some(common), for_all })
+        self.describe(Some(common), (value, origin), summary);
+        Ok(OpeningCosts { common: Some(common), for_all: false, ..self.free() })
     }
 
     /// Warns if the number of facilities could not be met.
@@ -140,11 +190,9 @@ impl Pricing {
     }
 }
 
-fn left_to_input(own: &[Option<f64>], summary: &mut Summary) -> OpeningCosts {
+/// The least and the greatest of the costs.
+fn span(own: &[Option<f64>]) -> String {
     let ends = [f64::min, f64::max].map(|pick| own.iter().flatten().copied().reduce(pick));
     let [least, most] = ends.map(|cost| text::amount(cost.unwrap_or(0.0)));
-    let value = if least == most { least } else { format!("{least} to {most}") };
-    summary.detail("Opening cost", value, "from the input");
-    summary.field("opening_cost", ());
-    OpeningCosts::default()
+    if least == most { least } else { format!("{least} to {most}") }
 }

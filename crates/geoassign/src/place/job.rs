@@ -1,10 +1,12 @@
-//! From the snapshot that was read to a problem that methods can solve.
+//! A snapshot with its opening costs.
 
-use fl_core::{Instance, NodeId, Weights};
-use formats::{Coordinates, Network, Node, Opening, Points, Rounding, Snapshot, Space};
-use petgraph::{Directed, EdgeType, Graph, Undirected};
-use static_fl::{Problem, ProblemError, SiteRule};
+use fl_core::Weights;
+use formats::{Coordinates, Node, Opening, Points, Snapshot, Space};
+use static_fl::{Problem, ProblemError, Solution};
 
+use super::method::Run;
+use super::posing::{check_size, is_tabulated, problem, reachable, weights};
+use super::settings::Settings;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::inspect::{self, sites_and_clients};
@@ -12,9 +14,6 @@ use crate::observer::Observer;
 use crate::pricing::{OpeningCosts, Pricing, Unpriced};
 use crate::summary::Summary;
 use crate::text;
-
-/// The most nodes under a distance rule that takes a full matrix.
-const MAX_TABULATED: usize = 10_000;
 
 /// A snapshot with its opening costs, ready to be solved. Nodes are numbered as in the input.
 #[derive(Debug)]
@@ -25,6 +24,8 @@ pub struct Job {
     pub(super) summary: Summary,
     weights: Vec<Weights>,
     opening_cost: Option<f64>,
+    /// The factor between the input's demands and the problem's.
+    pub(super) rate: f64,
 }
 
 impl Job {
@@ -34,29 +35,78 @@ impl Job {
     /// If the pricing is not valid, the snapshot is past a limit, a cost is sought although a
     /// client reaches no site, or the observer stops it.
     pub fn new(snapshot: Snapshot, pricing: &Pricing, observer: &dyn Observer) -> Result<Self> {
-        Self::until(snapshot, pricing, Deadline::after(None), observer)
+        pricing.check(observer)?;
+        let settings = Settings { pricing: *pricing, ..Settings::default() };
+        Self::until(snapshot, &settings, Deadline::after(None), observer)
     }
 
-    /// The search for an opening cost ends at `deadline`.
+    /// A job for runs with `settings`. The search for an opening cost ends at `deadline`.
     pub(super) fn until(
         snapshot: Snapshot,
-        pricing: &Pricing,
+        settings: &Settings,
         deadline: Deadline,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let mut summary = Summary::new("place");
-        inspect::describe_snapshot(&snapshot, &mut summary);
-        check_size(&snapshot)?;
+        let (mut summary, pricing) = (Self::introduce(&snapshot)?, &settings.pricing);
         let (sites, clients) = sites_and_clients(&snapshot);
         let candidates = sites.iter().filter(|site| site.opening != Opening::Barred);
         let own: Vec<_> = candidates.map(|site| site.cost).collect();
-        let typical = || Ok(vec![problem(&snapshot, &weights(sites, OpeningCosts::default())?)?]);
+        let typical = || {
+            let problem = |clients: &[Node]| problem(&snapshot, clients, pricing.free());
+            let whole = problem(clients)?;
+            if settings.limit().is_none() {
+                return Ok(vec![whole]);
+            }
+            // Under limits, a client that reaches no site is just unserved.
+            let reachable = reachable(&whole, clients);
+            Ok(Vec::from_iter(reachable.map(|it| problem(&it)).transpose()?))
+        };
         let unpriced =
             Unpriced { own: &own, typical: &typical, explain: &|it| explained(it, clients) };
         let costs = pricing.choose(unpriced, deadline, &mut summary, observer)?;
-        let weights = weights(sites, costs)?;
-        let problem = problem(&snapshot, &weights)?;
-        Ok(Self { snapshot, problem, summary, weights, opening_cost: costs.common })
+        Self::at(snapshot, costs, summary)
+    }
+
+    /// A job in which every site is free, until a run for a count has shown what one is worth.
+    pub(super) fn free(snapshot: Snapshot, pricing: &Pricing) -> Result<Self> {
+        let summary = Self::introduce(&snapshot)?;
+        Self::at(snapshot, pricing.free(), summary)
+    }
+
+    /// Gives every site of a [free](Self::free) job the price that `run` has found, also in `run`.
+    pub(super) fn charge(
+        self,
+        run: &mut Run,
+        pricing: &Pricing,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let (Self { snapshot, mut summary, .. }, solution) = (self, &mut run.solution);
+        let price = solution.count_price.clamp(0.0, geom::MAX_MAGNITUDE);
+        let opening = price * solution.facilities.len() as f64;
+        (solution.cost.opening, solution.lower_bound) = (opening, opening + solution.lower_bound);
+        run.lower_bound = run.lower_bound.map(|bound| opening + bound);
+        let is_priced = sites_and_clients(&snapshot).0.iter().any(|site| site.cost.is_some());
+        let costs = pricing.of_count(price, is_priced, &mut summary, observer);
+        Self::at(snapshot, costs, summary)
+    }
+
+    fn introduce(snapshot: &Snapshot) -> Result<Summary> {
+        let mut summary = Summary::new("place");
+        inspect::describe_snapshot(snapshot, &mut summary);
+        check_size(snapshot).map(|()| summary)
+    }
+
+    fn at(snapshot: Snapshot, costs: OpeningCosts, summary: Summary) -> Result<Self> {
+        let (sites, clients) = sites_and_clients(&snapshot);
+        let (weights, problem) = (weights(sites, costs)?, problem(&snapshot, clients, costs)?);
+        Ok(Self {
+            snapshot,
+            problem,
+            summary,
+            weights,
+            opening_cost: costs.common,
+            rate: costs.rate,
+        })
     }
 
     /// The input.
@@ -84,10 +134,16 @@ impl Job {
         self.opening_cost
     }
 
-    /// The summary so far. With `bounds`, it says if no ratio is proved.
-    pub(super) fn describe(&self, bounds: bool) -> Summary {
+    /// The summary so far. It says if no ratio is proved.
+    pub(super) fn describe(&self, settings: &Settings) -> Summary {
         let mut summary = self.summary.clone();
-        if bounds && !self.problem.is_metric() {
+        if settings.limit().is_some() || settings.count().is_some() {
+            summary.detail(
+                "Guarantee",
+                "only the certified gap applies",
+                "no ratio is proved under limits",
+            );
+        } else if settings.bounds && !self.problem.is_metric() {
             let remark = "the distances are not known to be symmetric and metric";
             summary.detail("Guarantee", "only the certified gap applies", remark);
         }
@@ -102,6 +158,17 @@ impl Job {
     /// How many nodes are to be served.
     pub(super) fn served(&self) -> usize {
         self.clients().iter().filter(|node| node.client).count()
+    }
+
+    /// The clients with demand that have no facility in `solution`.
+    pub(super) fn unserved<'a>(&'a self, solution: &'a Solution) -> impl Iterator<Item = &'a Node> {
+        let clients = self.clients().iter().zip(&solution.assignment);
+        clients.filter(|(client, served)| served.is_none() && client.demand > 0.0).map(|it| it.0)
+    }
+
+    /// Whether distances are those on the map.
+    pub(super) fn is_straight(&self) -> bool {
+        matches!(&self.snapshot, Snapshot::Points(points) if !is_tabulated(points))
     }
 
     /// A distance, for people to read.
@@ -134,86 +201,4 @@ pub(super) fn explained(error: ProblemError, clients: &[Node]) -> Error {
         )),
         _ => Error::input(error),
     }
-}
-
-fn check_size(snapshot: &Snapshot) -> Result<()> {
-    match snapshot {
-        Snapshot::Points(points) if is_tabulated(points) && points.nodes.len() > MAX_TABULATED => {
-            let most = text::whole(MAX_TABULATED);
-            Err(Error::input(format!(
-                "this TSPLIB rule is limited to {most} nodes; give the points as a table"
-            )))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Whether the file's distance rule is no function of the straight distance.
-pub(super) fn is_tabulated(points: &Points) -> bool {
-    matches!(points.rounding, Some(Rounding::Att | Rounding::Geo))
-}
-
-fn weights(sites: &[Node], costs: OpeningCosts) -> Result<Vec<Weights>> {
-    sites.iter().map(|site| costs.weights(site.cost, site.demand)).collect()
-}
-
-fn problem(snapshot: &Snapshot, weights: &[Weights]) -> Result<Problem> {
-    let (sites, _) = sites_and_clients(snapshot);
-    let mut problem = match snapshot {
-        Snapshot::Points(points) => Ok(of_points(points, weights)?),
-        Snapshot::Distances { matrix, .. } => Problem::matrix(weights, matrix.cells.clone()),
-        Snapshot::Network(network) if network.directed => {
-            Problem::network(&graph::<Directed>(network, weights))
-        }
-        Snapshot::Network(network) => Problem::network(&graph::<Undirected>(network, weights)),
-        Snapshot::Costs { customers, matrix, .. } => {
-            let rows = matrix.cells.chunks(matrix.columns).zip(customers);
-            let costs = rows.flat_map(|(row, customer)| {
-                // No demand costs nothing, even from a site that is out of reach.
-                row.iter()
-                    .map(|unit| if customer.demand == 0.0 { 0.0 } else { unit * customer.demand })
-            });
-            Problem::costs(
-                weights.iter().map(|site| site.opening_cost()).collect(),
-                costs.collect(),
-            )
-        }
-    }
-    .map_err(Error::input)?;
-    for (site, id) in sites.iter().zip((0..).map(NodeId)) {
-        let rule = match site.opening {
-            Opening::Free => continue,
-            Opening::Barred => SiteRule::Barred,
-            Opening::Forced => SiteRule::Forced,
-        };
-        problem.set_site_rule(id, rule).map_err(Error::input)?;
-    }
-    Ok(problem)
-}
-
-fn of_points(points: &Points, weights: &[Weights]) -> Result<Problem> {
-    let positions = points.positions.iter().map(|&position| points.space.point::<3>(position));
-    let instance = || Instance::new(positions.zip(weights.iter().copied())).map_err(Error::input);
-    match points.rounding {
-        None => Ok(Problem::points(&instance()?)),
-        Some(Rounding::Nearest) => Ok(Problem::points_with_rule(&instance()?, f64::round)),
-        Some(Rounding::Up) => Ok(Problem::points_with_rule(&instance()?, f64::ceil)),
-        Some(Rounding::Att | Rounding::Geo) => {
-            let nodes = points.nodes.len();
-            let cells = (0..nodes * nodes).map(|cell| points.distance(cell / nodes, cell % nodes));
-            Problem::matrix(weights, cells.collect()).map_err(Error::input)
-        }
-    }
-}
-
-pub(super) fn graph<Kind: EdgeType>(
-    network: &Network,
-    weights: &[Weights],
-) -> Graph<Weights, f64, Kind> {
-    let mut graph = Graph::with_capacity(weights.len(), network.links.len());
-    let nodes: Vec<_> = weights.iter().map(|&weights| graph.add_node(weights)).collect();
-    for link in &network.links {
-        graph.add_edge(nodes[link.from], nodes[link.to], link.length);
-    }
-    graph
 }

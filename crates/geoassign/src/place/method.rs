@@ -6,9 +6,10 @@ use fl_core::NodeId;
 use formats::{Opening, Snapshot};
 use local_fl::{Conditions, Local, LocalSteady, Matrix, Network, Points, Rule, Simulator, Space};
 use petgraph::Undirected;
-use static_fl::Solution;
+use static_fl::{Problem, Solution};
 
 use super::job::{self, Job};
+use super::posing;
 use super::settings::{Method, Settings};
 use crate::choice::Choice;
 use crate::deadline::{Deadline, warn_of_time_limit};
@@ -31,6 +32,8 @@ pub struct Run {
     pub seconds: f64,
     /// What a distributed method sent.
     pub traffic: Option<Traffic>,
+    /// The job's problem, with the limits of this run.
+    pub(super) problem: Problem,
 }
 
 /// What a run is carried out under.
@@ -42,7 +45,7 @@ struct Terms<'a> {
 }
 
 impl Job {
-    /// Solves with the method of `settings`. The opening costs are the job's own.
+    /// Solves with the method and under the limits of `settings`. The opening costs are the job's own.
     ///
     /// # Errors
     /// As [`place()`](crate::place()).
@@ -67,15 +70,16 @@ impl Job {
         observer: &dyn Observer,
     ) -> Result<Run> {
         let method = settings.method;
-        if let Some(why) = self.objection(method) {
+        if let Some(why) = self.objection(method, settings, observer) {
             let message =
                 format!("{method} cannot run: {why}; use {} search", observer.spell("method"));
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
+        let problem = self.limited(settings, observer)?;
         let solve = |method: static_fl::Method, bound| {
             let mut options = static_fl::Options::from(method);
             (options.bound, options.seed) = (bound, settings.seed);
-            static_fl::solve_until(&self.problem, &options, deadline.or_stop(observer))
+            static_fl::solve_until(&problem, &options, deadline.or_stop(observer))
                 .map_err(|error| job::explained(error, self.clients()))
         };
         let conditions = settings.simulation.conditions(settings.seed)?;
@@ -98,7 +102,7 @@ impl Job {
                     solve(static_fl::Method::Search, true)?.lower_bound.min(solution.cost.total()),
                 ),
             };
-            Ok(Run { method, solution, lower_bound, seconds, traffic })
+            Ok(Run { method, solution, lower_bound, seconds, traffic, problem: problem.clone() })
         })?;
         if run.solution.stopped {
             warn_of_time_limit(method.name(), observer);
@@ -107,7 +111,15 @@ impl Job {
     }
 
     /// Why the method cannot solve this job.
-    pub(super) fn objection(&self, method: Method) -> Option<String> {
+    pub(super) fn objection(
+        &self,
+        method: Method,
+        settings: &Settings,
+        observer: &dyn Observer,
+    ) -> Option<String> {
+        if let Some(limit) = settings.limit().filter(|_| !method.keeps_limits()) {
+            return Some(format!("it cannot keep to {}", observer.spell(limit)));
+        }
         let why = match &self.snapshot {
             _ if !method.is_distributed() => return None,
             Snapshot::Costs { .. } => "it needs distances between nodes, which a cost matrix lacks",
@@ -124,7 +136,7 @@ impl Job {
     fn simulate(&self, rule: impl Rule, terms: Terms<'_>) -> Result<(Solution, Option<Traffic>)> {
         let nodes = self.sites().len();
         let (facilities, traffic) = match &self.snapshot {
-            Snapshot::Points(points) if job::is_tabulated(points) => {
+            Snapshot::Points(points) if posing::is_tabulated(points) => {
                 let space = Matrix::new(nodes, |from, to| points.distance(from, to));
                 self.simulate_in(space.map_err(Error::input)?, 0..nodes, rule, terms)?
             }
@@ -138,7 +150,7 @@ impl Job {
                 self.simulate_in(space.map_err(Error::input)?, 0..nodes, rule, terms)?
             }
             Snapshot::Network(network) => {
-                let graph = job::graph::<Undirected>(network, self.weights());
+                let graph = posing::graph::<Undirected>(network, self.weights());
                 let space = Network::new(&graph, |link| *link.weight());
                 self.simulate_in(space.map_err(Error::input)?, 0..nodes, rule, terms)?
             }

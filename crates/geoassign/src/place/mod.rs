@@ -3,15 +3,18 @@
 //! [`place()`] does the whole job. For several runs on one input, or to score facilities that were
 //! chosen elsewhere, use a [`Job`].
 
+mod figures;
 mod job;
+mod limited;
 mod method;
 mod placement;
+mod posing;
 mod settings;
 mod show;
 
-pub use static_fl::{Assignment, Solution};
+pub use static_fl::{Assignment, Bounded, Solution};
 
 pub use self::job::Job;
 pub use self::method::Run;
 pub use self::placement::{FILES, Placement, compare, place};
-pub use self::settings::{Method, Settings};
+pub use self::settings::{Method, Minimise, Settings};

@@ -5,13 +5,14 @@ use formats::Snapshot;
 use super::job::Job;
 use super::method::Run;
 use super::settings::{Method, Settings};
-use super::show;
+use super::{figures, show};
 use crate::choice::Choice;
 use crate::comparison::{self, Comparison, Entry};
 use crate::deadline::Deadline;
 use crate::error::Error;
 use crate::observer::{Observer, Recorder};
 use crate::outcome::{ASSIGNMENT, Outcome, OutputFile};
+use crate::pricing::Pricing;
 use crate::report::{Cell, Report};
 use crate::summary::{self, Summary};
 use crate::{inspect, text};
@@ -44,13 +45,13 @@ impl Outcome for Placement {
     }
 
     fn files(&self) -> Vec<OutputFile<'_>> {
-        show::files(&self.job, &self.run.solution)
+        show::files(&self.job, &self.run)
     }
 
     fn report(&self) -> Report {
         Report::new(
             &self.summary,
-            show::panels("Facilities and their clients", &self.job, &self.run.solution),
+            show::panels("Facilities and their clients", &self.job, &self.run),
         )
     }
 }
@@ -60,8 +61,8 @@ impl Outcome for Placement {
 /// Time, memory and guarantee are those of the method; for the default, see [`static_fl::solve`].
 ///
 /// # Errors
-/// If a setting is outside its range, a client reaches no site, the method cannot take the input,
-/// a distributed method does not settle in time, or the observer stops the job.
+/// If a setting is outside its range, the limits contradict the sites, a client reaches no site
+/// though there are no limits, the method cannot take the input or a limit, a distributed method does not settle in time, or the observer stops the job.
 pub fn place(
     snapshot: Snapshot,
     settings: &Settings,
@@ -72,11 +73,17 @@ pub fn place(
     let clients = inspect::sites_and_clients(&snapshot).1.len() as f64;
     let reserve = if settings.method.is_distributed() { 0.0 } else { TIME_TO_FINISH * clients };
     let deadline = deadline.less(reserve);
-    let job = Job::until(snapshot, &settings.pricing, deadline.part(TIME_FOR_PRICING), observer)?;
-    let mut summary = job.describe(settings.bounds);
-    let run = job.run_until(settings, deadline, observer)?;
+    let mut job = match settings.count() {
+        Some(_) => Job::free(snapshot, &settings.pricing)?,
+        None => Job::until(snapshot, settings, deadline.part(TIME_FOR_PRICING), observer)?,
+    };
+    let mut run = job.run_until(settings, deadline, observer)?;
+    if settings.count().is_some() {
+        job = job.charge(&mut run, &settings.pricing, observer)?;
+    }
+    let mut summary = job.describe(settings);
     settings.pricing.check_count(run.solution.facilities.len() as f64, observer);
-    show::describe(&job, &run.solution, run.lower_bound, &mut summary);
+    figures::describe(&job, &run, settings, &mut summary, observer);
     summary.timed(run.method.name(), run.seconds);
     summary.traffic(run.traffic);
     summary.set_warnings(observer.warnings());
@@ -85,7 +92,8 @@ pub fn place(
 
 /// Runs each of `methods` with the same settings. Without any, it runs all that suit the input,
 /// and warns of those left out. The time limit is for each method, apart from the distributed
-/// ones, which have no answer until they are done.
+/// ones, which have no answer until they are done. A number of facilities only sets the opening
+/// cost here, so that all methods solve one problem.
 ///
 /// # Errors
 /// As [`place()`], for any of the methods.
@@ -97,14 +105,17 @@ pub fn compare(
 ) -> Result<Comparison<Run>, Error> {
     let observer = &Recorder::new(observer);
     settings.check_ranges(observer)?;
-    let job = Job::new(snapshot, &settings.pricing, observer)?;
-    let mut summary = job.describe(settings.bounds);
+    let job = Job::until(snapshot, settings, Deadline::after(None), observer)?;
+    let pricing = Pricing { facilities: None, ..settings.pricing };
+    let settings = &Settings { pricing, ..settings.clone() };
+    let mut summary = job.describe(settings);
     let run = |method: Method| {
         let time_limit = settings.time_limit.filter(|_| !method.is_distributed());
         let bounds = settings.bounds && method == Method::Search;
         job.run(&Settings { method, time_limit, bounds, ..settings.clone() }, observer)
     };
-    let methods = comparison::methods(methods, |method| job.objection(method), observer);
+    let methods =
+        comparison::methods(methods, |method| job.objection(method, settings, observer), observer);
     settings.warn_of_unused(&methods, observer);
     let runs = methods.into_iter().map(run).collect::<Result<Vec<_>, _>>()?;
     let mut bound = runs.iter().filter_map(|run| run.lower_bound).reduce(f64::max);
@@ -124,6 +135,6 @@ pub fn compare(
     summary.set_warnings(observer.warnings());
     Ok(Comparison::new(runs, summary, move |runs| {
         let title = format!("Facilities by {}", runs[0].method);
-        show::panels(&title, &job, &runs[0].solution).into()
+        show::panels(&title, &job, &runs[0]).into()
     }))
 }

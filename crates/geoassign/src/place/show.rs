@@ -1,112 +1,157 @@
-//! A solution as a summary, as files and as a report.
+//! A solution as files and as a report.
 
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use fl_core::NodeId;
-use formats::{Coordinates, GeoJsonWriter, Snapshot, Space};
+use formats::{Coordinates, GeoJsonWriter, Node, Space, TableWriter};
 use geom::LonLat;
 use serde_json::json;
-use static_fl::Solution;
 
 use super::job::Job;
+use super::method::Run;
 use crate::outcome::{ASSIGNMENT, OutputFile};
 use crate::report::{Cell, Kind, Mark, Moment, Panels, Projection, Scene, Table};
-use crate::summary::Summary;
-use crate::{inspect, text};
+use crate::text;
 
 /// One client's row of assignment.csv.
 struct Row<'a> {
-    id: &'a str,
-    /// Empty if the client has no demand and reaches no facility.
+    client: &'a Node,
+    /// Empty if it has none, as is the backup.
     facility: &'a str,
+    backup: &'a str,
     distance: f64,
-    /// The facility's number, unless the client is that facility.
+    /// The numbers of those two, unless the client is a facility itself, or a mere site.
     hub: Option<NodeId>,
-    is_facility: bool,
-    /// False for a mere site or junction, which has no row in the file.
-    is_client: bool,
+    backup_hub: Option<NodeId>,
+    kind: Kind,
 }
 
-fn rows<'a>(job: &'a Job, solution: &'a Solution) -> impl ExactSizeIterator<Item = Row<'a>> {
-    solution.assignment.iter().zip(job.clients()).enumerate().map(|(index, (served, client))| {
-        let (distance, is_facility) = match (served, &job.snapshot) {
-            (None, _) => (f64::INFINITY, false),
-            (Some(served), Snapshot::Costs { matrix, .. }) => {
-                (matrix.get(index, served.facility.index()), false)
-            }
-            (Some(served), _) => (served.distance, served.facility.index() == index),
-        };
-        let facility = served.map_or("", |served| &job.sites()[served.facility.index()].id);
-        let hub = served.map(|served| served.facility).filter(|_| !is_facility && client.client);
-        Row { id: &client.id, facility, distance, hub, is_facility, is_client: client.client }
-    })
+/// What one facility does.
+pub(super) struct Usage {
+    pub site: NodeId,
+    /// With its own.
+    pub load: f64,
+    pub capacity: Option<f64>,
+    /// Of its clients, apart from itself.
+    clients: u32,
+    demand: f64,
+    farthest: f64,
+    backed: u32,
 }
 
-pub fn describe(job: &Job, solution: &Solution, lower_bound: Option<f64>, summary: &mut Summary) {
-    let (cost, facilities) = (solution.cost, solution.facilities.len());
-    let served = text::counted(job.served(), job.noun());
-    summary.headline = format!("{served} served by {}", text::counted(facilities, "facility"));
-    let parts =
-        format!("opening {}, service {}", text::amount(cost.opening), text::amount(cost.service));
-    summary.figure("Cost", text::amount(cost.total()), parts);
-    summary.gap(cost.total(), "lower_bound", lower_bound);
-    let each = text::amount(text::rounded(job.served() as f64 / facilities as f64, 3));
-    summary.figure(
-        "Facilities",
-        text::whole(facilities),
-        format!("one for {each} {}s", job.noun()),
-    );
-    let demanding =
-        rows(job, solution).zip(job.clients()).filter(|(_, client)| client.demand > 0.0);
-    let farthest = demanding.map(|(row, _)| row.distance).fold(0.0, f64::max);
-    summary.detail("Farthest client", job.length(farthest), "");
-    summary.field("facilities", facilities);
-    summary.field("cost", cost.total());
-    summary.field("service_cost", cost.service);
-    summary.field("optimal", lower_bound.is_some_and(|bound| cost.total() <= bound));
-    if inspect::has_sides(&job.snapshot) {
-        // Sites have no rows of their own, so one that serves nobody would go unnamed.
-        let open = solution.facilities.iter().map(|site| job.sites()[site.index()].id.as_str());
-        summary.field("open_sites", open.collect::<Vec<_>>());
+impl Usage {
+    /// The share of its capacity that it uses.
+    pub fn fill(&self) -> f64 {
+        self.capacity.filter(|_| self.load > 0.0).map_or(0.0, |capacity| self.load / capacity)
+    }
+
+    /// Its load against its capacity, if there are capacities.
+    pub fn load_text(&self) -> Option<String> {
+        let capacity = self.capacity?;
+        let most = if capacity.is_finite() { text::amount(capacity) } else { "any".into() };
+        Some(format!("{} of {most}", text::amount(self.load)))
     }
 }
 
-pub fn files<'a>(job: &'a Job, solution: &'a Solution) -> Vec<OutputFile<'a>> {
+fn rows<'a>(
+    job: &'a Job,
+    Run { solution, problem, .. }: &'a Run,
+) -> impl ExactSizeIterator<Item = Row<'a>> {
+    solution.assignment.iter().zip(job.clients()).enumerate().map(
+        move |(index, (served, client))| {
+            let facility = served.map(|served| served.facility);
+            let kind = match facility {
+                Some(site) if site.index() == index && problem.distances().sites_are_clients() => {
+                    Kind::Facility
+                }
+                None if client.demand > 0.0 => Kind::Unserved,
+                _ => Kind::Client,
+            };
+            let [hub, backup_hub] = [facility, solution.backups.get(index).copied().flatten()]
+                .map(|site| site.filter(|_| kind == Kind::Client && client.client));
+            let [facility, backup] = [facility, backup_hub]
+                .map(|site| site.map_or("", |it| &job.sites()[it.index()].id));
+            let distance = served.map_or(f64::INFINITY, |served| served.distance);
+            Row { client, facility, backup, distance, hub, backup_hub, kind }
+        },
+    )
+}
+
+/// One for each facility, in their order.
+pub(super) fn usages(job: &Job, run: &Run) -> Vec<Usage> {
+    let (facilities, capacities) = (&run.solution.facilities, &run.problem.limits().capacities);
+    let idle = |(&site, load): (&NodeId, f64)| {
+        let capacity = capacities.as_ref().map(|all| all[site.index()]);
+        Usage { site, load, capacity, clients: 0, demand: 0.0, farthest: 0.0, backed: 0 }
+    };
+    let loads = run.problem.facility_loads(&run.solution.allocation());
+    let mut usages: Vec<_> = facilities.iter().zip(loads).map(idle).collect();
+    let at = |hub: NodeId| facilities.partition_point(|&site| site < hub);
+    for row in rows(job, run) {
+        if let Some(usage) = row.hub.map(|hub| &mut usages[at(hub)]) {
+            (usage.clients, usage.demand) = (usage.clients + 1, usage.demand + row.client.demand);
+            usage.farthest = usage.farthest.max(row.distance);
+        }
+        row.backup_hub.inspect(|&hub| usages[at(hub)].backed += 1);
+    }
+    usages
+}
+
+pub fn files<'a>(job: &'a Job, run: &'a Run) -> Vec<OutputFile<'a>> {
     let [table, map] = ASSIGNMENT;
-    let mut files = vec![OutputFile::new(table, |out| {
-        formats::write_facilities(
-            out,
-            rows(job, solution)
-                .filter(|it| it.is_client)
-                .map(|it| (it.id, it.facility, it.distance)),
-        )
-    })];
+    let mut files = vec![OutputFile::new(table, |out| write_table(out, job, run))];
     if let Some((Space::LonLat, positions)) = job.layout() {
-        files.push(OutputFile::new(map, |out| write_map(out, job, solution, positions)));
+        files.push(OutputFile::new(map, |out| write_map(out, job, run, positions)));
     }
     files
+}
+
+/// A mere site or junction has no row.
+fn write_table(out: &mut dyn Write, job: &Job, run: &Run) -> io::Result<()> {
+    use formats::Cell::{Number, Text};
+    let rows = rows(job, run).filter(|row| row.client.client);
+    if !run.problem.limits().backup {
+        return formats::write_facilities(
+            out,
+            rows.map(|it| (&*it.client.id, it.facility, it.distance)),
+        );
+    }
+    let mut table = TableWriter::new(out, &["id", "facility", "distance", "backup"])?;
+    for Row { client, facility, distance, backup, .. } in rows {
+        table.row(&[Text(&client.id), Text(facility), Number(distance), Text(backup)])?;
+    }
+    table.finish()
 }
 
 /// A point for each client and facility, and a line from each client to its facility.
 fn write_map(
     out: &mut dyn Write,
     job: &Job,
-    solution: &Solution,
+    run: &Run,
     positions: &[Coordinates],
 ) -> io::Result<()> {
     let place =
         |node: usize| LonLat::new(positions[node][0], positions[node][1]).map_err(io::Error::other);
     let mut map = GeoJsonWriter::new(out)?;
-    for (node, Row { id, facility, distance, hub, is_facility, is_client }) in
-        rows(job, solution).enumerate()
+    for (node, Row { client, facility, backup, distance, hub, kind, .. }) in
+        rows(job, run).enumerate()
     {
-        if !is_client && !is_facility {
-            continue;
-        }
-        let properties =
-            |role| json!({"id": id, "role": role, "facility": facility, "distance": distance});
-        map.point(place(node)?, &properties(if is_facility { "facility" } else { "client" }))?;
+        let role = match kind {
+            Kind::Facility => "facility",
+            _ if !client.client => continue,
+            Kind::Unserved => "unserved",
+            _ => "client",
+        };
+        let properties = |role| {
+            let mut all =
+                json!({"id": client.id, "role": role, "facility": facility, "distance": distance});
+            if run.problem.limits().backup {
+                all["backup"] = backup.into();
+            }
+            all
+        };
+        map.point(place(node)?, &properties(role))?;
         if let Some(hub) = hub {
             map.line([place(node)?, place(hub.index())?], &properties("assignment"))?;
         }
@@ -114,70 +159,89 @@ fn write_map(
     map.finish()
 }
 
-pub fn panels(title: &str, job: &Job, solution: &Solution) -> Panels {
-    let mut panels = Panels { tables: vec![facility_table(job, solution)], ..Panels::default() };
+pub fn panels(title: &str, job: &Job, run: &Run) -> Panels {
+    let mut panels = Panels { tables: vec![facility_table(job, run)], ..Panels::default() };
+    let mut unserved: Vec<_> = job.unserved(&run.solution).collect();
+    if !unserved.is_empty() {
+        unserved.sort_by(|a, b| b.demand.total_cmp(&a.demand));
+        let rows = unserved.into_iter().map(|it| vec![Cell::text(&it.id), Cell::amount(it.demand)]);
+        panels.tables.push(Table::new("Unserved, largest demand first", &["Id", "Demand"], rows));
+    }
     match job.layout() {
-        Some(layout) => panels.scene = Some(scene(title, job, solution, layout)),
-        None => {
-            let cells = |row: Row<'_>| {
-                vec![Cell::text(row.id), Cell::text(row.facility), Cell::amount(row.distance)]
-            };
-            let columns = ["Id", "Facility", "Distance"];
-            panels.tables.push(Table::new(
-                "Who serves whom",
-                &columns,
-                rows(job, solution)
-                    .filter(|it| it.is_client)
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .map(cells),
-            ));
-        }
+        Some(layout) => panels.scene = Some(scene(title, job, run, layout)),
+        None => panels.tables.push(client_table(job, run)),
     }
     panels
 }
 
-fn scene(
-    title: &str,
-    job: &Job,
-    solution: &Solution,
-    (space, positions): (Space, &[Coordinates]),
-) -> Scene {
+fn scene(title: &str, job: &Job, run: &Run, (space, positions): (Space, &[Coordinates])) -> Scene {
     let (projection, spots) = Projection::of_positions(space, positions.iter().copied());
-    let mark = |((row, at), node): ((Row<'_>, _), _)| {
-        let kind = if row.is_facility { Kind::Facility } else { Kind::Client };
-        Mark { node, at, kind, link: row.hub.map(|hub| hub.0) }
+    let mark = |((row, at), node): ((Row<'_>, _), _)| Mark {
+        node,
+        at,
+        kind: row.kind,
+        link: row.hub.map(|hub| hub.0),
     };
-    let marks = rows(job, solution).zip(spots).zip(0..).map(mark).collect();
+    let marks = rows(job, run).zip(spots).zip(0..).map(mark).collect();
     let names = job.clients().iter().map(|client| client.id.clone()).collect();
     let mut scene = Scene::new(title, projection, vec![Moment { time: 0.0, marks }], names);
-    let remark = |(row, client): (Row<'_>, &formats::Node)| match row.hub {
-        Some(_) => {
-            format!("Demand {}, distance {}", text::amount(client.demand), job.length(row.distance))
-        }
-        None => format!("Demand {}", text::amount(client.demand)),
+    let remark = |row: Row<'_>| {
+        let distance = row.hub.map(|_| format!(", distance {}", job.length(row.distance)));
+        let backup = row.backup_hub.map(|_| format!(", backup {}", row.backup));
+        format!(
+            "Demand {}{}{}",
+            text::amount(row.client.demand),
+            distance.unwrap_or_default(),
+            backup.unwrap_or_default()
+        )
     };
-    scene.remarks = rows(job, solution).zip(job.clients()).map(remark).collect();
+    scene.remarks = rows(job, run).map(remark).collect();
+    for usage in usages(job, run) {
+        if let Some(load) = usage.load_text() {
+            scene.remarks[usage.site.index()] += &format!(", load {load}");
+        }
+    }
+    // Along a network, what is in range is no circle.
+    scene.range = run.problem.limits().range.filter(|_| job.is_straight());
+    if run.problem.limits().backup {
+        scene.backups = rows(job, run).map(|row| row.backup_hub.map(|hub| hub.0)).collect();
+    }
     scene
 }
 
-fn facility_table(job: &Job, solution: &Solution) -> Table {
-    let mut loads = vec![(0_u32, 0.0, 0.0_f64); job.sites().len()];
-    for (row, client) in rows(job, solution).zip(job.clients()) {
-        if let Some(hub) = row.hub {
-            let (clients, demand, farthest) = loads[hub.index()];
-            loads[hub.index()] = (clients + 1, demand + client.demand, farthest.max(row.distance));
-        }
-    }
-    let mut open = solution.facilities.clone();
-    open.sort_by_key(|site| Reverse(loads[site.index()].0));
-    let row = |site: NodeId| {
-        let (clients, demand, farthest) = loads[site.index()];
+fn client_table(job: &Job, run: &Run) -> Table {
+    let columns =
+        &["Id", "Facility", "Distance", "Backup"][..3 + usize::from(run.problem.limits().backup)];
+    let cells = |row: Row<'_>| {
+        let distance =
+            if row.distance.is_finite() { Cell::amount(row.distance) } else { Cell::text("") };
+        let cells = [
+            Cell::text(&row.client.id),
+            Cell::text(row.facility),
+            distance,
+            Cell::text(row.backup),
+        ];
+        cells.into_iter().take(columns.len()).collect()
+    };
+    let rows: Vec<_> = rows(job, run).filter(|row| row.client.client).collect();
+    Table::new("Who serves whom", columns, rows.into_iter().map(cells))
+}
 
+fn facility_table(job: &Job, run: &Run) -> Table {
+    let (mut usages, limits) = (usages(job, run), run.problem.limits());
+    usages.sort_by_key(|usage| Reverse(usage.clients));
+    let mut columns = vec!["Facility", "Clients", "Their demand", "Farthest"];
+    columns.extend(limits.capacities.as_ref().map(|_| "Load of capacity"));
+    columns.extend(limits.backup.then_some("Backup for"));
+    let row = |usage: Usage| {
+        let Usage { site, clients, demand, farthest, backed, .. } = usage;
         let (id, farthest) =
             (&job.sites()[site.index()].id, Cell::labelled(farthest, job.length(farthest)));
-        vec![Cell::text(id), Cell::amount(clients.into()), Cell::amount(demand), farthest]
+        let mut cells =
+            vec![Cell::text(id), Cell::amount(clients.into()), Cell::amount(demand), farthest];
+        cells.extend(usage.load_text().map(|load| Cell::labelled(usage.fill(), load)));
+        cells.extend(limits.backup.then(|| Cell::amount(backed.into())));
+        cells
     };
-    let columns = ["Facility", "Clients", "Their demand", "Farthest"];
-    Table::new("Facilities, busiest first", &columns, open.into_iter().map(row))
+    Table::new("Facilities, busiest first", &columns, usages.into_iter().map(row))
 }

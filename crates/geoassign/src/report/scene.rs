@@ -24,6 +24,7 @@ pub enum Kind {
     Crew,
     Buried,
     Unearthed,
+    Unserved,
 }
 
 #[derive(Debug)]
@@ -54,8 +55,10 @@ pub struct Scene {
     pub remarks: Vec<String>,
     /// Whether times are seconds since 1970.
     pub dates: bool,
-    /// How far every robot reaches, or 0 if there is no such distance.
+    /// The radius of a circle around each hub.
     pub range: Option<f64>,
+    /// In a still, the mark that each mark falls back on, if there are backups.
+    pub backups: Vec<Option<u32>>,
 }
 
 #[derive(Serialize)]
@@ -85,6 +88,7 @@ struct Frame {
     y: Vec<u32>,
     kind: Vec<u8>,
     link: Vec<i32>,
+    backup: Vec<i32>,
     load: Vec<u32>,
 }
 
@@ -116,12 +120,18 @@ impl Moment {
         [hubs, others].concat()
     }
 
-    fn frame(&self, room: usize, grid: &Grid, mut name: impl FnMut(u32) -> u32) -> Frame {
+    fn frame(
+        &self,
+        room: usize,
+        (grid, backups): (&Grid, &[Option<u32>]),
+        mut name: impl FnMut(u32) -> u32,
+    ) -> Frame {
         let kept = self.thinned(room);
         let (mut places, mut loads) = (vec![-1; self.marks.len()], vec![0; self.marks.len()]);
         (0..).zip(&kept).for_each(|(place, &index)| places[index] = place);
         self.marks.iter().filter_map(|mark| mark.link).for_each(|hub| loads[hub as usize] += 1);
         let marks = || kept.iter().map(|&index| &self.marks[index]);
+        let place = |hub: Option<u32>| hub.map_or(-1, |hub| places[hub as usize]);
         Frame {
             time: self.time,
             present: self.marks.len(),
@@ -130,7 +140,12 @@ impl Moment {
             x: marks().map(|mark| grid.steps(mark, 0)).collect(),
             y: marks().map(|mark| grid.steps(mark, 1)).collect(),
             kind: marks().map(|mark| mark.kind as u8).collect(),
-            link: marks().map(|mark| mark.link.map_or(-1, |hub| places[hub as usize])).collect(),
+            link: marks().map(|mark| place(mark.link)).collect(),
+            backup: kept
+                .iter()
+                .filter_map(|&index| backups.get(index).copied())
+                .map(place)
+                .collect(),
             load: kept.iter().map(|&index| loads[index]).collect(),
         }
     }
@@ -163,7 +178,8 @@ impl Scene {
         names: Vec<String>,
     ) -> Self {
         let title = title.to_owned();
-        Self { title, projection, moments, names, remarks: Vec::new(), dates: false, range: None }
+        let (remarks, backups) = Default::default();
+        Self { title, projection, moments, names, remarks, dates: false, range: None, backups }
     }
 
     pub(super) fn is_on_earth(&self) -> bool {
@@ -194,8 +210,11 @@ impl Scene {
                 nodes.len() as u32 - 1
             })
         };
-        let frames: Vec<_> =
-            self.moments.iter().map(|moment| moment.frame(room, &grid, &mut number)).collect();
+        let frames: Vec<_> = self
+            .moments
+            .iter()
+            .map(|moment| moment.frame(room, (&grid, &self.backups), &mut number))
+            .collect();
         let of_drawn = |texts: &[String]| {
             nodes.iter().filter_map(|&node| texts.get(node)).map(|it| text::shortened(it)).collect()
         };

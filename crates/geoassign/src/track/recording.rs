@@ -72,6 +72,7 @@ impl<const D: usize> Recording<D> {
     /// If the tracks have more than `D` dimensions, a node goes faster than 1e100, no node is
     /// present for any length of time, the pricing is not valid, or the observer stops it.
     pub fn new(tracks: Tracks, pricing: &Pricing, observer: &dyn Observer) -> Result<Self, Error> {
+        pricing.check(observer)?;
         if tracks.space.dimensions() > D {
             return Err(Error::setting(format!("the tracks have more than {D} dimensions")));
         }
@@ -108,7 +109,7 @@ impl<const D: usize> Recording<D> {
             outline: Arc::new(outline),
             summary: Summary::new("track"),
             latest_ends: visits.chunks(BLOCK).map(latest).collect(),
-            weights: weigh(OpeningCosts::default())?,
+            weights: weigh(pricing.free())?,
             opening_cost: None,
             start,
             end: latest(&visits),

@@ -5,6 +5,7 @@ mod failure;
 mod generate;
 mod input;
 mod inspect;
+mod limits;
 mod place;
 mod sandbox;
 mod track;

@@ -41,7 +41,7 @@ fn the_opening_cost_comes_from_the_input_a_flag_or_a_count() {
     assert_eq!(sandbox.read("out/assignment.csv"), "id,facility,distance\n1,1,0\n2,2,0\n");
     assert!(sandbox.ok("place towns.csv --cost 2").err.contains("--cost has no effect"));
     assert_eq!(sandbox.json("place towns.csv --facilities 20")["facilities"], 20);
-    assert!(sandbox.ok("place in.csv --facilities 20").err.contains("opened 2"));
+    assert!(sandbox.ok("place in.csv --facilities 20 -m mettu-plaxton").err.contains("opened 2"));
     let grid = (0..400).map(|cell| format!("{},{}\n", cell / 20, cell % 20));
     sandbox.write("in.csv", &format!("x,y\n{}", grid.collect::<String>()));
     assert!((17.0..=23.0).contains(&number(&sandbox.json("place in.csv"), "facilities")));

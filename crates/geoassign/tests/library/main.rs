@@ -107,6 +107,8 @@ fn every_method_can_be_stopped() {
 fn the_time_limit_covers_the_search_for_an_opening_cost() {
     let mut settings = place::Settings::default();
     (settings.pricing.facilities, settings.time_limit) = (Some(2), Some(0.0));
+    assert_eq!(place(towns(), &settings, &()).unwrap().run.solution.facilities.len(), 2);
+    settings.method = place::Method::MettuPlaxton;
     let placement = place(towns(), &settings, &()).unwrap();
     assert!(placement.summary().warnings()[0].contains("stopped the search for an opening cost"));
     assert!(!placement.run.solution.facilities.is_empty());

@@ -6,9 +6,9 @@ use formats::Content;
 use geoassign::{Choice, Observer, place, track, unearth};
 
 use crate::console::Console;
-use crate::dig::{Range, with_ranges};
+use crate::dig::Range;
 use crate::flags::{BadUsage, Input, Output, Pricing, not_negative};
-use crate::session::{Reader, Session};
+use crate::session::Session;
 use crate::track::Tuning;
 
 /// In seconds. A comparison should end while the user waits.
@@ -37,11 +37,9 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
     let Arguments { methods, pricing, tuning, range, time_limit, input, output } = arguments;
-    let reader: Reader<_> = match range {
-        Some(Range::File) => |sources, options| formats::read(sources, &with_ranges(options)),
-        _ => formats::read,
-    };
-    let reading = (reader, input, tuning.max_gap);
+    let mut options = input.options(tuning.max_gap);
+    options.ranges = matches!(range, Some(Range::File));
+    let reading = (formats::read as _, input, options);
     let (session, content) = Session::open(reading, (&[], output), console)?;
     warn_of_other_jobs_flags(arguments, &content, console);
     let (time_limit, bounds) = (time_limit.or(Some(TIME_LIMIT)), !output.no_report);
@@ -55,7 +53,9 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
             (settings.seed, settings.bounds) = (seed, bounds);
             session.finish(&unearth::compare(dig, &named(methods)?, &settings, console)?)
         }
-        _ if range.is_some() => bail!(BadUsage("--range is for robots and treasures only".into())),
+        _ if range.is_some() => {
+            bail!(BadUsage("compare takes --range for robots and treasures only".into()))
+        }
         Content::Tracks(tracks) => {
             let settings = tuning.settings(pricing, output, seed);
             session.finish(&track::compare(tracks, &named(methods)?, &settings, console)?)

@@ -5,8 +5,8 @@ use clap::Args;
 use geoassign::unearth::{BURIED, FILES, Method, Rule, Settings};
 
 use crate::console::Console;
-use crate::flags::{Input, Limit, Output, choice, not_negative, number_in};
-use crate::session::{Reader, Session};
+use crate::flags::{Input, Output, TimeLimit, choice, not_negative, number_in};
+use crate::session::Session;
 
 /// The value of `--range`.
 #[derive(Clone, Copy)]
@@ -29,13 +29,6 @@ impl Range {
     }
 }
 
-/// The options that `--range file` reads with.
-pub fn with_ranges(options: &formats::Options) -> formats::Options {
-    let mut options = options.clone();
-    options.ranges = true;
-    options
-}
-
 #[derive(Args)]
 pub struct Arguments {
     /// How far a robot reaches, that distance included (metres for lon/lat); or `file`, for each
@@ -53,7 +46,7 @@ pub struct Arguments {
     #[arg(value_parser = |text: &str| number_in(text, 0.0, Settings::MOST_EFFORT))]
     effort: f64,
     #[command(flatten)]
-    limit: Limit,
+    limit: TimeLimit,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -66,12 +59,10 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
     (settings.range, settings.method) = (range.and_then(Range::common), *method);
     (settings.rule, settings.effort) = (*rule, *effort);
     (settings.seed, settings.bounds) = (seed, !output.no_report);
-    let reader: Reader<_> = match range {
-        Some(Range::File) => |sources, options| formats::read_dig(sources, &with_ranges(options)),
-        _ => formats::read_dig,
-    };
-    let files = [&FILES[..], &[BURIED]].concat();
-    let (session, dig) = Session::open((reader, input, None), (&files, output), console)?;
+    let mut options = input.options(None);
+    options.ranges = matches!(range, Some(Range::File));
+    let (reading, files) = ((formats::read_dig as _, input, options), [&FILES[..], &[BURIED]].concat());
+    let (session, dig) = Session::open(reading, (&files, output), console)?;
     settings.time_limit = session.time_left(limit.time_limit);
     session.finish(&geoassign::unearth(dig, &settings, console)?)
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use formats::{Columns, DecimalMark, Encoding, Format, Source, TimeFormat};
-use geoassign::{Activation, Choice, SwitchCost, text};
+use geoassign::{Activation, Capacity, Choice, SwitchCost, text};
 
 #[derive(Args)]
 pub struct Input {
@@ -120,14 +120,19 @@ pub struct Pricing {
     /// input override it [default: one that opens about √n facilities]
     #[arg(long, value_name = "F", value_parser = not_negative, allow_negative_numbers = true)]
     cost: Option<f64>,
-    /// Find the opening cost that gives about K facilities
-    #[arg(long, value_name = "K", conflicts_with = "cost", value_parser = clap::value_parser!(u32).range(1..))]
+    /// The number of facilities: exact for search and exact in place, and otherwise approached by
+    /// an opening cost
+    #[arg(long, value_name = "K", conflicts_with = "cost", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     facilities: Option<u32>,
+    /// The cost of a unit of demand over a unit of distance, for opening costs in money [default: 1]
+    #[arg(long, value_name = "C", value_parser = positive, allow_negative_numbers = true)]
+    rate: Option<f64>,
 }
 
 impl Pricing {
     pub fn is_given(&self) -> bool {
-        self.cost.is_some() || self.facilities.is_some()
+        self.cost.or(self.rate).is_some() || self.facilities.is_some()
     }
 }
 
@@ -135,7 +140,36 @@ impl From<&Pricing> for geoassign::Pricing {
     fn from(flags: &Pricing) -> Self {
         let mut pricing = Self::default();
         (pricing.cost, pricing.facilities) = (flags.cost, flags.facilities.map(|it| it as usize));
+        pricing.rate = flags.rate;
         pricing
+    }
+}
+
+#[derive(Args)]
+pub struct Limits {
+    /// No client is further than this from its facility (metres for lon/lat)
+    #[arg(long, value_name = "R", help_heading = "Limits")]
+    #[arg(value_parser = not_negative, allow_negative_numbers = true)]
+    range: Option<f64>,
+    /// No facility carries more load, its own included; `file` takes each site's own. A node's load
+    /// is its load column, or else its demand
+    #[arg(long, value_name = "Q", help_heading = "Limits", allow_negative_numbers = true)]
+    capacity: Option<Capacity>,
+    /// Never open more than K. Opening costs still count
+    #[arg(long, value_name = "K", help_heading = "Limits", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    max_facilities: Option<u32>,
+    /// Give each client a second facility within --range
+    #[arg(long, help_heading = "Limits")]
+    backup: bool,
+}
+
+impl From<&Limits> for geoassign::Limits {
+    fn from(&Limits { range, capacity, max_facilities, backup }: &Limits) -> Self {
+        let mut limits = Self::default();
+        (limits.range, limits.capacity, limits.backup) = (range, capacity, backup);
+        limits.max_facilities = max_facilities.map(|most| most as usize);
+        limits
     }
 }
 
@@ -175,7 +209,7 @@ impl From<&Simulation> for geoassign::Simulation {
 }
 
 #[derive(Args)]
-pub struct Limit {
+pub struct TimeLimit {
     /// Return the best found this long after the command starts
     #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
     pub time_limit: Option<f64>,

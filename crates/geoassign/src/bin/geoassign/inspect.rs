@@ -20,8 +20,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
-    let (content, description) =
-        session::read(formats::read, &arguments.input, arguments.max_gap, console)?;
+    let options = arguments.input.options(arguments.max_gap);
+    let (content, description) = session::read(formats::read, &arguments.input, &options, console)?;
     let mut summary = geoassign::inspect(&content, &description);
     summary.set_warnings(console.warnings());
     Ok(console::print(&if arguments.json { summary.json() } else { summary.to_string() })?)

@@ -18,19 +18,18 @@ const REPORT: &str = "report.html";
 const GLANCE: Duration = Duration::from_millis(100);
 
 /// One of the readers of `formats`.
-pub type Reader<T> = fn(&[Source], &formats::Options) -> Result<(T, Description), formats::Error>;
+type Reader<T> = fn(&[Source], &formats::Options) -> Result<(T, Description), formats::Error>;
 
 /// Reads the input under a progress bar, and passes on its warnings.
 pub fn read<T: Send>(
     reader: Reader<T>,
     input: &Input,
-    max_gap: Option<f64>,
+    options: &formats::Options,
     console: &Console,
 ) -> Result<(T, Description)> {
     let sources: Vec<_> = input.files.iter().map(Source::path).collect();
     let size = |path: &Path| Some(path.metadata().ok()?.len()).filter(|&bytes| bytes > 0);
     let size: Option<u64> = input.paths().map(|path| size(path)).sum();
-    let options = &input.options(max_gap);
     let (content, description) = console.during("Reading", size.is_some(), || {
         std::thread::scope(|scope| {
             let (_reading, done) = mpsc::channel::<()>();
@@ -63,7 +62,7 @@ impl<'a> Session<'a> {
     /// Reads the input, and makes sure that the results can be written. `files` names those that
     /// the command may write beside the summary and the report.
     pub fn open<T: Send>(
-        (reader, input, max_gap): (Reader<T>, &Input, Option<f64>),
+        (reader, input, options): (Reader<T>, &Input, formats::Options),
         (files, output): (&[&str], &'a Output),
         console: &'a Console,
     ) -> Result<(Self, T)> {
@@ -76,7 +75,7 @@ impl<'a> Session<'a> {
                 format!("{} is an input; choose another folder with --out", target.display());
             ensure!(!is_input, BadUsage(clash));
         }
-        let (content, description) = read(reader, input, max_gap, console)?;
+        let (content, description) = read(reader, input, &options, console)?;
         let mut folder = output.out.as_ref().map(OutputFolder::create).transpose()?;
         // What an earlier run left under these names would contradict the new summary.
         folder.iter_mut().for_each(|folder| names.iter().for_each(|name| folder.retire(name)));

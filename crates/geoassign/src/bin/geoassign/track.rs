@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
     let mut settings = tuning.settings(pricing, output, seed);
     settings.method = *method;
     settings.check(console)?;
-    let reading = (formats::read_tracks as _, input, tuning.max_gap);
+    let reading = (formats::read_tracks as _, input, input.options(tuning.max_gap));
     let (session, tracks) = Session::open(reading, (&FILES, output), console)?;
     session.finish(&geoassign::track(tracks, &settings, console)?)
 }

@@ -2,10 +2,11 @@ import { TimeChart } from "./chart.js";
 import { html, panel } from "./dom.js";
 import { SceneMap } from "./map.js";
 import { mapLegend } from "./marks.js";
+import { KINDS } from "./model.js";
 import { Player } from "./player.js";
 
 /** @import { Glyph } from "./marks.js" */
-/** @import { Fact, Report, Scene, Table, Tiles } from "./model.js" */
+/** @import { Fact, Kind, Report, Scene, Table, Tiles } from "./model.js" */
 
 /**
  * @param {Fact} fact
@@ -52,8 +53,11 @@ function scenePanel(scene, tiles, shown) {
     map.show(position);
     shown(time);
   });
+  const shows = (/** @type {Kind} */ kind) => scene.frames.some((frame) => frame.kind.includes(KINDS.indexOf(kind)));
   /** @type {Glyph[]} */
-  const glyphs = scene.range === null ? ["facility", "client", "link"] : ["unearthed", "buried", "crew", "idle"];
+  const glyphs = shows("facility") || shows("client") || shows("unserved") ? ["facility", "client", "link"] : ["unearthed", "buried", "crew", "idle"];
+  if (shows("unserved")) glyphs.push("unserved");
+  if (scene.frames[0].backup.length > 0) glyphs.push("backup");
   if (scene.range) glyphs.push("range");
   if (player) glyphs.push("changed");
   const search = html("input", { type: "search", placeholder: "Find by id", "aria-label": "Find by id" });

@@ -170,12 +170,12 @@ export class SceneMap {
     const side = camera.scale * Math.sqrt(Math.max(camera.right, 1) * Math.max(camera.top, 1));
     const roominess = clamp(Math.max(side, 200) / Math.sqrt(pixels.length) / 22, 0.4, 1.2);
     const range = ((scene.range ?? 0) / scene.grain) * camera.scale;
-    const treasures = marks.filter((mark) => ["buried", "unearthed"].includes(KINDS[frame.kind[mark]]));
+    const hubs = marks.filter((mark) => ["facility", "buried", "unearthed"].includes(KINDS[frame.kind[mark]]));
     const faint = opacity === undefined ? undefined : opacity ** 2;
-    paint(pen, "range", (shape) => treasures.forEach((mark) => shape(pen, ...pixels[mark], range)), faint);
-    paint(pen, "link", () => {
-      for (const mark of marks.filter((linked) => frame.link[linked] >= 0)) {
-        const hub = frame.link[mark];
+    paint(pen, "range", (shape) => hubs.forEach((mark) => shape(pen, ...pixels[mark], range)), faint);
+    const trace = (/** @type {number[]} */ links) => () => {
+      for (const mark of marks.filter((linked) => links[linked] >= 0)) {
+        const hub = links[mark];
         const detour = (this.eastward(frame.x[mark], frame.x[hub]) - (frame.x[hub] - frame.x[mark])) * camera.scale;
         // A link across the antimeridian leaves at one side and comes in at the other.
         for (const shift of detour ? [0, -detour] : [0]) {
@@ -183,7 +183,9 @@ export class SceneMap {
           pen.lineTo(pixels[hub][0] + detour + shift, pixels[hub][1]);
         }
       }
-    }, faint);
+    };
+    paint(pen, "backup", trace(frame.backup), faint);
+    paint(pen, "link", trace(frame.link), faint);
     KINDS.forEach((kind, code) => {
       const ofKind = marks.filter((mark) => frame.kind[mark] === code);
       paint(pen, kind, (shape, size) => ofKind.forEach((mark) => shape(pen, ...pixels[mark], size * roominess)), opacity);

@@ -1,7 +1,7 @@
 import { blankPen, html, whenRestyled } from "./dom.js";
 
 /** @import { Kind } from "./model.js" */
-/** @typedef {Kind | "link" | "range" | "changed"} Glyph */
+/** @typedef {Kind | "link" | "backup" | "range" | "changed"} Glyph */
 /** @typedef {(pen: CanvasRenderingContext2D, x: number, y: number, size: number) => void} Shape */
 
 /** @type {Shape} */
@@ -35,7 +35,7 @@ function dash(pen, x, y, size) {
 
 /**
  * Marks differ in shape as well as in colour. `fill` and `edge` name colours of the style sheet.
- * @type {Record<Glyph, {label: string, shape: Shape, size: number, fill?: string, edge?: string, width?: number, alpha?: number}>}
+ * @type {Record<Glyph, {label: string, shape: Shape, size: number, fill?: string, edge?: string, width?: number, alpha?: number, dashes?: number[]}>}
  */
 export const GLYPHS = {
   facility: { label: "Facility", shape: diamond, size: 7, fill: "hub", edge: "ground" },
@@ -44,7 +44,9 @@ export const GLYPHS = {
   buried: { label: "Left buried", shape: cross, size: 3.6, edge: "ink", width: 1.8 },
   crew: { label: "Robot in a crew", shape: disc, size: 2.7, fill: "member" },
   idle: { label: "Idle robot", shape: disc, size: 2.3, edge: "idle" },
+  unserved: { label: "Unserved", shape: cross, size: 3.6, edge: "ink", width: 1.8 },
   link: { label: "Assignment", shape: dash, size: 8, edge: "member", alpha: 0.4 },
+  backup: { label: "Backup", shape: dash, size: 8, edge: "idle", alpha: 0.45, dashes: [2, 3] },
   range: { label: "Range", shape: disc, size: 8, edge: "hub", alpha: 0.28 },
   changed: { label: "Role just changed", shape: disc, size: 9, edge: "ink", width: 1.3, alpha: 0.75 },
 };
@@ -57,10 +59,11 @@ export const GLYPHS = {
  * @param {number} [opacity] Overrides the glyph's own.
  */
 export function paint(pen, glyph, trace, opacity) {
-  const { shape, size, fill, edge, width, alpha } = GLYPHS[glyph];
+  const { shape, size, fill, edge, width, alpha, dashes } = GLYPHS[glyph];
   const colours = getComputedStyle(document.documentElement);
   pen.globalAlpha = opacity ?? alpha ?? 1;
   pen.lineWidth = width ?? 1;
+  pen.setLineDash(dashes ?? []);
   pen.beginPath();
   trace(shape, size);
   if (fill) {

@@ -27,7 +27,7 @@
  * @property {number | null} girth On a map of the world, the steps of x in one turn around it.
  * @property {boolean} metres Whether lengths are metres, not the input's own unit.
  * @property {boolean} dates Whether times are seconds since 1970, not the input's own unit.
- * @property {number | null} range How far every robot reaches, or else 0, in a scene of treasures.
+ * @property {number | null} range The radius of a circle around each facility or treasure.
  * @property {string[]} names
  * @property {string[]} remarks One for each name, or none.
  * @property {Frame[]} frames Evenly spaced in time.
@@ -45,6 +45,7 @@
  * @property {number[]} y
  * @property {number[]} kind An index into `KINDS`.
  * @property {number[]} link The mark that this one is assigned to, or -1.
+ * @property {number[]} backup The same for its backup. Empty if there are none.
  * @property {number[]} load How many nodes are assigned to this one, drawn or not.
  */
 
@@ -54,6 +55,6 @@
 /** @typedef {{title: string, columns: string[], rows: Cell[][]}} Table */
 /** @typedef {{text: string, amount: number | null}} Cell */
 
-export const KINDS = /** @type {const} */ (["client", "facility", "idle", "crew", "buried", "unearthed"]);
+export const KINDS = /** @type {const} */ (["client", "facility", "idle", "crew", "buried", "unearthed", "unserved"]);
 
 /** @typedef {typeof KINDS[number]} Kind */
