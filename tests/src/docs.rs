@@ -26,6 +26,7 @@ pages! {
     formats_page: "docs/formats.md",
     kds_guide_page: "docs/kds-guide.md",
     kinetic_page: "docs/kinetic.md",
+    limits_page: "docs/limits.md",
     local_page: "docs/local.md",
     mis_page: "docs/mis.md",
     performance_page: "docs/performance.md",

@@ -25,7 +25,7 @@ pub fn panels(title: &str, dig: &Dig, range: Option<f64>, run: &Run) -> Panels {
     });
     let mut scene =
         Scene::new(title, projection, vec![Moment { time: 0.0, marks: marks.collect() }], names);
-    scene.range = range.or(Some(0.0));
+    scene.range = range;
     scene.remarks = fates.iter().map(|&(member, fate)| remark(member, fate, dig)).collect();
     let tables = Vec::from_iter((!run.buried.is_empty()).then(|| buried(dig, run)));
     Panels { scene: Some(scene), tables, ..Panels::default() }

@@ -61,7 +61,8 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
     (settings.seed, settings.bounds) = (seed, !output.no_report);
     let mut options = input.options(None);
     options.ranges = matches!(range, Some(Range::File));
-    let (reading, files) = ((formats::read_dig as _, input, options), [&FILES[..], &[BURIED]].concat());
+    let (reading, files) =
+        ((formats::read_dig as _, input, options), [&FILES[..], &[BURIED]].concat());
     let (session, dig) = Session::open(reading, (&files, output), console)?;
     settings.time_limit = session.time_left(limit.time_limit);
     session.finish(&geoassign::unearth(dig, &settings, console)?)
