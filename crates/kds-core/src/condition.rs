@@ -5,6 +5,7 @@ use ordered_float::OrderedFloat;
 use slotmap::Key;
 use smallvec::SmallVec;
 
+use crate::figure::Figure;
 use crate::math::Sign;
 use crate::{KdsError, ObjectId, Term};
 
@@ -44,6 +45,7 @@ impl Sense {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Quantity {
     Gap(Gap),
+    Figure(Figure),
     Formula(Arc<[Op]>),
 }
 
@@ -116,10 +118,22 @@ impl Quantity {
     pub fn formula(&self) -> Arc<[Op]> {
         match *self {
             Self::Formula(ref formula) => formula.clone(),
+            Self::Figure(figure) => figure.formula().into(),
             Self::Gap(Gap { low, high, offset }) => {
                 let [most, rest] = offset.map(|part| Op::Constant(part.into()));
                 Arc::new([high.op(), low.op(), Op::Subtract, most, Op::Add, rest, Op::Add])
             }
+        }
+    }
+
+    /// Visits the coordinates in the order in which [`evaluate`](crate::time::evaluate) asks.
+    pub fn for_each_coordinate(&self, visit: impl FnMut(Coordinate)) {
+        match self {
+            Self::Gap(gap) => {
+                [gap.high, gap.low].into_iter().filter(|it| !it.is_zero()).for_each(visit)
+            }
+            Self::Figure(figure) => figure.coordinates().into_iter().flatten().for_each(visit),
+            Self::Formula(formula) => formula.iter().filter_map(Op::coordinate).for_each(visit),
         }
     }
 }
@@ -132,17 +146,22 @@ impl Condition {
     pub const MAX_DEGREE: usize = 64;
 
     /// The way from `a` through `b` to `c` turns strictly left, seen on the first two axes.
+    #[inline]
     pub fn left_turn(a: ObjectId, b: ObjectId, c: ObjectId) -> Self {
-        let mirrored = (a > b) ^ (a > c) ^ (b > c);
-        let mut corners = [a, b, c];
-        corners.sort_unstable();
-        let [a, b, c] = corners;
-        let side = |to: ObjectId, axis| to.coordinate(axis) - a.coordinate(axis);
-        let (left, right) = (side(b, 0) * side(c, 1), side(b, 1) * side(c, 0));
-        if mirrored { left.less_than(right) } else { right.less_than(left) }
+        Term::from(0.0).less_than(Term::signed_area(a, b, c))
     }
 
-    /// `a` and `b` are at most `distance` apart in `D` dimensions.
+    /// `d` is strictly inside the circle through `a`, `b` and `c` if those turn left, and strictly
+    /// outside it if they turn right. It is seen on the first two axes.
+    #[inline]
+    pub fn in_circle(a: ObjectId, b: ObjectId, c: ObjectId, d: ObjectId) -> Self {
+        Term::from(0.0).less_than(Term::in_circle(a, b, c, d))
+    }
+
+    /// `a` and `b` are at most `distance` apart on the first `D` axes.
+    ///
+    /// **Further axes are left out**: in space, `within::<2>` is the distance over ground.
+    /// [`Simulator::within`](crate::Simulator::within) takes all the axes that there are.
     pub fn within<const D: usize>(a: ObjectId, b: ObjectId, distance: f64) -> Self {
         let signed_square = Term::from(distance) * distance.abs();
         Term::squared_distance::<D>(a, b).at_most(signed_square)
@@ -150,9 +169,8 @@ impl Condition {
 
     /// The objects that the condition names, by rising handle.
     pub fn objects(&self) -> Vec<ObjectId> {
-        let formula = self.quantity.formula();
-        let mut objects = Vec::with_capacity(formula.len());
-        objects.extend(formula.iter().filter_map(Op::coordinate).map(|at| at.object));
+        let mut objects = Vec::with_capacity(16);
+        self.quantity.for_each_coordinate(|at| objects.push(at.object));
         objects.sort_unstable();
         objects.dedup();
         objects

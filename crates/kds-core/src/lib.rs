@@ -34,6 +34,7 @@
 mod condition;
 mod counters;
 mod error;
+mod figure;
 mod math;
 mod simulator;
 mod structures;

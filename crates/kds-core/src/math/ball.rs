@@ -1,10 +1,18 @@
 use super::{Ring, Sign};
 
 /// Covers the rounding of the error bound's own few operations.
-const SLACK: f64 = 1.0 + 8.0 * f64::EPSILON;
+pub(super) const SLACK: f64 = 1.0 + 8.0 * f64::EPSILON;
 
 /// Covers what a product loses to underflow.
 pub(crate) const UNDERFLOW: f64 = 1e-290;
+
+/// `a` + `b` rounded, and what the rounding lost.
+#[inline]
+pub(crate) fn two_sum(a: f64, b: f64) -> [f64; 2] {
+    let rounded = a + b;
+    let from_b = rounded - a;
+    [rounded, (a - (rounded - from_b)) + (b - from_b)]
+}
 
 /// A real number that is within `error` of `centre`. After an overflow it has no known sign.
 #[derive(Clone, Copy, Debug)]
@@ -45,9 +53,7 @@ impl Ring for Ball {
     #[inline]
     fn plus(&self, other: &Self) -> Self {
         // The rounding error of a sum is itself a float, so sums without one stay exact.
-        let centre = self.centre + other.centre;
-        let from_other = centre - self.centre;
-        let lost = (self.centre - (centre - from_other)) + (other.centre - from_other);
+        let [centre, lost] = two_sum(self.centre, other.centre);
         Self { centre, error: (self.error + other.error + lost.abs()) * SLACK }
     }
 

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use super::queue::{Kind, Status};
 use super::{CertificateId, ObjectId, Objects, Simulator};
 use crate::condition::{Gap, Op, Quantity, Sense};
+use crate::figure::Figure;
 use crate::time::{Instant, Line, Window};
 use crate::{Condition, KdsError, Violation};
 
@@ -19,6 +20,7 @@ pub(super) struct Certificate<E> {
 #[derive(Clone, Debug)]
 pub(super) enum Claim {
     Gap(Gap, Sense, [u32; 2]),
+    Figure(Figure, Sense, [u32; 4]),
     Formula(Arc<[Op]>, Sense, Box<[(ObjectId, u32)]>),
     Deadline(f64),
 }
@@ -29,6 +31,9 @@ impl Claim {
     pub fn condition(&self) -> Result<Condition, f64> {
         match *self {
             Self::Gap(gap, sense, _) => Ok(Condition { quantity: Quantity::Gap(gap), sense }),
+            Self::Figure(figure, sense, _) => {
+                Ok(Condition { quantity: Quantity::Figure(figure), sense })
+            }
             Self::Formula(ref formula, sense, _) => {
                 Ok(Condition { quantity: Quantity::Formula(formula.clone()), sense })
             }
@@ -39,6 +44,7 @@ impl Claim {
     pub fn names(&self, object: ObjectId) -> bool {
         match self {
             Self::Gap(gap, ..) => gap.low.object == object || gap.high.object == object,
+            Self::Figure(figure, ..) => figure.objects.contains(&object),
             Self::Formula(.., places) => places.iter().any(|place| place.0 == object),
             Self::Deadline(_) => false,
         }
@@ -50,6 +56,13 @@ impl Claim {
             Self::Gap(gap, _, [low, high]) => {
                 visit(gap.low.object, low);
                 visit(gap.high.object, high);
+            }
+            Self::Figure(Figure { objects, .. }, _, places) => {
+                for (index, place) in places.iter_mut().enumerate() {
+                    if !objects[..index].contains(&objects[index]) {
+                        visit(objects[index], place);
+                    }
+                }
             }
             Self::Formula(.., places) => {
                 places.iter_mut().for_each(|(object, place)| visit(*object, place))
@@ -84,6 +97,7 @@ impl<E, const D: usize> Simulator<E, D> {
     pub fn certify(&mut self, condition: Condition, payload: E) -> Result<CertificateId, KdsError> {
         match condition.quantity {
             Quantity::Gap(gap) => self.certify_gap(gap, condition.sense, payload),
+            Quantity::Figure(figure) => self.certify_figure(figure, condition.sense, payload),
             Quantity::Formula(formula) => self.certify_formula(formula, condition.sense, payload),
         }
     }
@@ -105,6 +119,21 @@ impl<E, const D: usize> Simulator<E, D> {
             None => self.status_of(&Claim::Gap(gap, sense, [0; 2])),
         };
         Ok(self.add(Claim::Gap(gap, sense, [0; 2]), status, payload))
+    }
+
+    #[inline(never)]
+    fn certify_figure(
+        &mut self,
+        figure: Figure,
+        sense: Sense,
+        payload: E,
+    ) -> Result<CertificateId, KdsError> {
+        for [_, y] in figure.coordinates() {
+            self.objects.catch_up(y, &self.instant)?;
+        }
+        let claim = Claim::Figure(figure, sense, [0; 4]);
+        let status = self.status_of(&claim);
+        Ok(self.add(claim, status, payload))
     }
 
     #[inline(never)]
@@ -209,6 +238,9 @@ impl<E, const D: usize> Simulator<E, D> {
             Quantity::Gap(gap) if !gap.offset_in_range() => Err(KdsError::OutOfRange),
             Quantity::Gap(gap) => {
                 self.objects.check_coordinate(gap.low).and(self.objects.check_coordinate(gap.high))
+            }
+            Quantity::Figure(figure) => {
+                figure.coordinates().iter().try_for_each(|&[_, y]| self.objects.check_coordinate(y))
             }
             Quantity::Formula(formula) => {
                 formula.iter().try_for_each(|op| match *op {

@@ -82,8 +82,20 @@ impl<E, const D: usize> Simulator<E, D> {
     pub fn advance_to(
         &mut self,
         time: f64,
-        mut handle: impl FnMut(&mut Self, E) -> Result<(), KdsError>,
+        handle: impl FnMut(&mut Self, E) -> Result<(), KdsError>,
     ) -> Result<(), KdsError> {
+        self.try_advance_to(time, handle)
+    }
+
+    /// [`advance_to`](Self::advance_to) for a handler with an error type of your own.
+    ///
+    /// # Errors
+    /// As for `advance_to`.
+    pub fn try_advance_to<Error: From<KdsError>>(
+        &mut self,
+        time: f64,
+        mut handle: impl FnMut(&mut Self, E) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         while let Some(event) = self.step_until(time)? {
             handle(self, event.payload)?;
         }

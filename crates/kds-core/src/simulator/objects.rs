@@ -134,6 +134,15 @@ impl<const D: usize> Motions<D> for Objects<D> {
             None => ZERO,
         }
     }
+
+    #[inline(always)]
+    fn drifts(&self, object: ObjectId, from: &Instant) -> ([Drift; 2], f64) {
+        let leg = match self.states[object].leg {
+            leg if from.high < leg.end => leg,
+            _ => Leg::after(&self.plans[object], from),
+        };
+        ([leg.drift(0).0, leg.drift(1).0], leg.end)
+    }
 }
 
 impl<E, const D: usize> Simulator<E, D> {

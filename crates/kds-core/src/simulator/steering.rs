@@ -123,11 +123,20 @@ impl<E, const D: usize> Simulator<E, D> {
         let (rounded, rounding) = self.round(&turn);
         let mut plan =
             FlightPlan::polynomial(self.now, &rounded).map_err(|_| KdsError::OutOfRange)?;
-        self.present.turns.insert(object, turn.clone());
+        let has_turned = self.present.turns.insert(object, turn.clone()).is_some();
+        // Until it is replaced, a plan that has not turned gives the exact place at the instant.
+        let is_rounded = |&it: &ObjectId| {
+            if it == object { has_turned } else { self.present.turns.contains_key(&it) }
+        };
+        let verdict = |condition: &Condition| {
+            (self.window(condition, &self.instant).clearly_holds())
+                .filter(|_| !condition.objects().iter().any(is_rounded))
+                .unwrap_or_else(|| self.holds_unrounded(condition))
+        };
         let pending = self.objects.certificates_of(object);
         let pending = pending.filter_map(|id| self.certificates[id].claim.condition().ok());
         let verdicts: Vec<_> = (pending.chain(self.failed_on(object)))
-            .map(|condition| (self.holds_unrounded(&condition), condition))
+            .map(|condition| (verdict(&condition), condition))
             .collect();
         plan = match proposed.filter(|plan| self.misjudged(object, plan, &verdicts) == 0) {
             Some(proposed) => proposed,
@@ -180,7 +189,7 @@ impl<E, const D: usize> Simulator<E, D> {
                 None => path.shifted(&elapsed),
             }
         };
-        let value = evaluate(&condition.quantity.formula(), &instant, coordinate);
+        let value = evaluate(&condition.quantity, &instant, coordinate);
         let instant = self.instant.exact();
         let mut signs = value.coefficients().iter().map(|term| instant.sign_of(term));
         condition.sense.accepts(signs.find(|sign| sign.is_ne()).unwrap_or(Sign::Equal))

@@ -1,33 +1,39 @@
-use std::sync::Arc;
-
 use smallvec::SmallVec;
 
-use crate::condition::{Coordinate, Op};
+use crate::condition::{Coordinate, Op, Quantity};
 use crate::math::{Dyadic, Poly, Ring, Sketch};
 
-/// A formula with one piece of a flight plan put in for each coordinate: a polynomial in time.
+/// A quantity with one piece of a flight plan put in for each coordinate: a polynomial in time.
 ///
 /// It keeps the numbers as given, so that equal curves are told without arithmetic.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Curve {
-    formula: Arc<[Op]>,
-    /// For each coordinate in the formula: its start, its number of terms, and those terms.
+    quantity: Quantity,
+    /// For each coordinate in the quantity: its start, its number of terms, and those terms.
     pieces: Vec<f64>,
     /// The latest start of a coordinate that moves. Polynomials around it lose least to rounding.
     origin: Option<f64>,
 }
 
 impl Curve {
-    pub fn new(formula: Arc<[Op]>) -> Self {
-        Self { pieces: Vec::with_capacity(3 * formula.len()), formula, origin: None }
+    pub fn new(quantity: &Quantity) -> Self {
+        let room = match quantity {
+            Quantity::Formula(formula) => 3 * formula.len(),
+            _ => 32,
+        };
+        Self { quantity: quantity.clone(), pieces: Vec::with_capacity(room), origin: None }
     }
 
-    /// Puts in a piece for the formula's next coordinate.
-    pub fn substitute(&mut self, start: f64, terms: impl ExactSizeIterator<Item = f64>) {
-        let count = terms.len();
-        self.pieces.extend([start, count as f64]);
+    /// Puts in a piece for the quantity's next coordinate.
+    #[inline]
+    pub fn substitute(&mut self, start: f64, terms: impl Iterator<Item = f64>) {
+        self.pieces.extend([start, 0.0]);
+        let first = self.pieces.len();
         self.pieces.extend(terms);
-        if self.pieces.iter().rev().take(count - 1).any(|&term| term != 0.0) {
+        let degree = self.pieces[first..].iter().rposition(|&term| term != 0.0).unwrap_or(0);
+        self.pieces.truncate(first + degree + 1);
+        self.pieces[first - 1] = (degree + 1) as f64;
+        if degree > 0 {
             self.origin = Some(self.origin.map_or(start, |origin| origin.max(start)));
         }
     }
@@ -44,7 +50,7 @@ impl Curve {
     /// The polynomial in the time since `origin`.
     fn expand<R: Ring>(&self, origin: f64) -> Poly<R> {
         let mut pieces = self.pieces.as_slice();
-        evaluate(&self.formula, &R::of(origin), |_| {
+        evaluate(&self.quantity, &R::of(origin), |_| {
             let (start, terms) = (pieces[0], &pieces[2..][..pieces[1] as usize]);
             pieces = &pieces[2 + terms.len()..];
             let path: Poly<R> = terms.iter().map(|&term| R::of(term)).collect();
@@ -53,15 +59,18 @@ impl Curve {
     }
 }
 
-/// A formula as a polynomial in the time since `origin`, given each coordinate in turn as one.
+/// A quantity as a polynomial in the time since `origin`, given each coordinate in turn as one.
 #[inline]
 pub(crate) fn evaluate<R: Ring>(
-    formula: &[Op],
+    quantity: &Quantity,
     origin: &R,
     mut coordinate: impl FnMut(Coordinate) -> Poly<R>,
 ) -> Poly<R> {
+    if let Quantity::Figure(figure) = quantity {
+        return figure.shape.value(&figure.coordinates().map(|axes| axes.map(&mut coordinate)));
+    }
     let mut stack = SmallVec::<[Poly<R>; 4]>::new();
-    for op in formula {
+    for op in quantity.formula().iter() {
         let mut pop = || stack.pop().expect("terms build whole formulas");
         let value = match *op {
             Op::Constant(value) => Poly::of(value.0),

@@ -5,7 +5,8 @@ use geom::{FlightPlan, Piece};
 use super::Instant;
 use super::curve::Curve;
 use super::line::{Drift, Line};
-use crate::condition::{Coordinate, Gap, Op, Quantity, Sense};
+use super::straight::Straight;
+use crate::condition::{Coordinate, Gap, Quantity, Sense};
 use crate::math::{Algebraic, Sign, Sketch};
 use crate::{Condition, ObjectId};
 
@@ -15,6 +16,9 @@ pub(crate) trait Motions<const D: usize> {
 
     /// How a coordinate moves just after `from`, and until when. The velocity is NaN on a curve.
     fn drift(&self, coordinate: Coordinate, from: &Instant) -> (Drift, f64);
+
+    /// The same for the first two coordinates of an object.
+    fn drifts(&self, object: ObjectId, from: &Instant) -> ([Drift; 2], f64);
 }
 
 /// What a condition does from some instant on.
@@ -59,11 +63,14 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
             Some((line, _)) if line.slope() == 0.0 => line.level_sign(),
             Some((line, _)) if self.from.is_before_root(&line) => line.direction().reverse(),
             Some((line, _)) => line.direction(),
-            None => {
-                let (curve, _) = self.curve();
-                self.first_sign(&curve, &curve.sketch())
-            }
+            None => self.curve_sign(),
         })
+    }
+
+    /// Whether the condition holds, if it is a figure whose sides are clearly apart at the first
+    /// instant. Then the motion from there on has no say.
+    pub fn clearly_holds(&self) -> Option<bool> {
+        Some(self.condition.sense.accepts(self.straight()?.clear_sign()?))
     }
 
     /// The same by exact arithmetic alone.
@@ -76,7 +83,10 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
     pub fn outlook(&self) -> Outlook<f64> {
         match self.line() {
             Some((line, end)) => line.outlook(self.condition.sense, self.from, end),
-            None => self.curve_outlook().map(|at| at.low),
+            None => match self.straight().and_then(|it| it.outlook(self.condition.sense)) {
+                Some(outlook) => outlook.map(|root| root.low),
+                None => self.curve_outlook().map(|at| at.low),
+            },
         }
     }
 
@@ -85,7 +95,7 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
     pub fn failure(&self) -> Outlook<Instant> {
         match self.line() {
             Some((line, _)) => Outlook::Fails(Instant::root_of_line(line)),
-            None => self.curve_outlook(),
+            None => self.curve_failure(),
         }
     }
 
@@ -99,16 +109,44 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
         )
     }
 
+    #[inline]
+    fn straight(&self) -> Option<Straight<'_>> {
+        let Quantity::Figure(figure) = &self.condition.quantity else { return None };
+        let mut straight =
+            Straight { figure, drifts: Default::default(), from: self.from, end: f64::INFINITY };
+        for (drifts, object) in straight.drifts.iter_mut().zip(figure.objects) {
+            let end;
+            (*drifts, end) = self.motions.drifts(object, self.from);
+            straight.end = straight.end.min(end);
+        }
+        Some(straight)
+    }
+
     fn curve(&self) -> (Curve, f64) {
-        let formula = self.condition.quantity.formula();
-        let (mut curve, mut end) = (Curve::new(formula.clone()), f64::INFINITY);
-        for Coordinate { object, axis } in formula.iter().filter_map(Op::coordinate) {
+        let (mut curve, mut end) = (Curve::new(&self.condition.quantity), f64::INFINITY);
+        self.condition.quantity.for_each_coordinate(|Coordinate { object, axis }| {
             let piece = piece_after(self.motions.plan(object), self.from);
             curve
                 .substitute(piece.start, piece.coefficients.iter().map(|term| term[axis as usize]));
             end = end.min(piece.end);
-        }
+        });
         (curve, end)
+    }
+
+    #[inline(never)]
+    fn curve_sign(&self) -> Sign {
+        self.straight().and_then(|straight| straight.first_sign()).unwrap_or_else(|| {
+            let (curve, _) = self.curve();
+            self.first_sign(&curve, &curve.sketch())
+        })
+    }
+
+    #[inline(never)]
+    fn curve_failure(&self) -> Outlook<Instant> {
+        let quickly = |straight: Straight| {
+            Some(straight.outlook(self.condition.sense)?.map(|root| straight.instant(root)))
+        };
+        self.straight().and_then(quickly).unwrap_or_else(|| self.curve_outlook())
     }
 
     fn first_sign(&self, curve: &Curve, sketch: &Sketch) -> Sign {
@@ -199,7 +237,7 @@ impl Line {
 
 /// The end of a window, or of time.
 #[inline]
-fn last(end: f64) -> f64 {
+pub(super) fn last(end: f64) -> f64 {
     if end <= geom::MAX_MAGNITUDE { end } else { geom::MAX_MAGNITUDE.next_up() }
 }
 

@@ -4,6 +4,7 @@ mod curve;
 mod failure;
 mod instant;
 mod line;
+mod straight;
 
 pub(crate) use curve::evaluate;
 pub(crate) use failure::{Motions, Outlook, Window, piece_after};
