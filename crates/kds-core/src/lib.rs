@@ -21,8 +21,9 @@
 //!
 //! # Ready-made structures
 //!
-//! [`SortedList`], [`Tournament`], [`BoundingBox`], [`PairsWithin`], [`ClosestPair`] and
-//! [`ConvexHull`] all work alike, and any number can share one simulator:
+//! [`SortedList`], [`Tournament`], [`BoundingBox`], [`PairsWithin`], [`ClosestPair`],
+//! [`ConvexHull`], [`Delaunay`], [`NearestNeighbours`] and [`SpanningTree`] all work alike, and any
+//! number can share one simulator:
 //!
 //! - `new` takes a function that wraps the structure's events in yours, such as an enum variant.
 //! - Pass each event back to `handle` before you change the structure in another way.
@@ -47,7 +48,8 @@ pub use error::{KdsError, Violation};
 pub use geom::{Aabb, FlightPlan, MAX_DEGREE, Piece, PlanError, Point, Vector};
 pub use simulator::{CertificateId, Event, ObjectId, Simulator};
 pub use structures::{
-    Along, BoundingBox, BoxEvent, ClosestPair, ClosestPairEvent, ConvexHull, HullEvent, Link,
-    ListEvent, Order, PairsEvent, PairsWithin, SortedList, Tournament, TournamentEvent,
+    Along, BoundingBox, BoxEvent, ClosestPair, ClosestPairEvent, ConvexHull, Delaunay,
+    DelaunayEvent, HullEvent, Link, ListEvent, NearestEvent, NearestNeighbours, Order, PairsEvent,
+    PairsWithin, SortedList, SpanningTree, SpanningTreeEvent, Tournament, TournamentEvent,
 };
 pub use term::Term;

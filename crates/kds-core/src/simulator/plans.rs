@@ -35,7 +35,7 @@ impl<E, const D: usize> Simulator<E, D> {
         if self.plan(object).is_some_and(|old| !self.meet(old, &plan)) {
             return Err(KdsError::Discontinuous(object));
         }
-        let Some(onward) = self.as_turn(object, &plan) else { return self.jump(object, plan) };
+        let Some(onward) = self.as_turn(object, &plan) else { return self.switch(object, plan) };
         self.check_change(object, plan.degree())?;
         self.turn(object, onward, Some(plan))
     }
@@ -48,6 +48,18 @@ impl<E, const D: usize> Simulator<E, D> {
     /// [`Condition::MAX_DEGREE`](crate::Condition::MAX_DEGREE); and [`KdsError::Livelock`] once the
     /// handlers of 1,000 + 4m events have changed this object's plan with no time passing.
     pub fn jump(&mut self, object: ObjectId, plan: FlightPlan<D>) -> Result<(), KdsError> {
+        self.switch(object, plan)?;
+        self.present.jumped.insert(object);
+        Ok(())
+    }
+
+    /// Whether the object's last change of plan was a jump at the current instant.
+    pub(crate) fn has_jumped(&self, object: ObjectId) -> bool {
+        self.present.jumped.contains(&object)
+    }
+
+    /// Takes a plan as it is.
+    fn switch(&mut self, object: ObjectId, plan: FlightPlan<D>) -> Result<(), KdsError> {
         self.check_change(object, plan.degree())?;
         self.present.forget(object);
         self.replace_plan(object, plan);

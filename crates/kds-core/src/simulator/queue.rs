@@ -28,6 +28,8 @@ pub(super) struct Queues {
     far: RadixHeap<CertificateId>,
     near: BinaryHeap<Reverse<(Instant, Ticket)>>,
     due: VecDeque<Ticket>,
+    /// How many tickets have ever become due.
+    dues: u64,
 }
 
 /// A certificate as it was scheduled once. A ticket with an old stamp is void.
@@ -95,7 +97,7 @@ impl Ticket {
 
 impl Queues {
     pub fn new() -> Self {
-        Self { far: RadixHeap::new(), near: BinaryHeap::new(), due: VecDeque::new() }
+        Self { far: RadixHeap::new(), near: BinaryHeap::new(), due: VecDeque::new(), dues: 0 }
     }
 
     /// Queues a certificate as its status says.
@@ -116,6 +118,7 @@ impl Queues {
             }
         } else if status.kind == Kind::Due {
             self.due.push_back(Ticket { stamp, certificate });
+            self.dues += 1;
         }
     }
 
@@ -188,6 +191,14 @@ impl<E, const D: usize> Simulator<E, D> {
             self.queues.due.pop_front();
         }
         self.queues.due.front().map(|ticket| ticket.certificate)
+    }
+
+    /// The certificates that are due, and have become so since the last call with this `mark`.
+    pub(crate) fn newly_due(&self, mark: &mut u64) -> impl Iterator<Item = CertificateId> {
+        let Queues { due, dues, .. } = &self.queues;
+        let new = dues.saturating_sub(std::mem::replace(mark, *dues)).min(due.len() as u64);
+        let tickets = due.range(due.len() - new as usize..);
+        tickets.filter(|ticket| ticket.is_valid(&self.certificates)).map(|it| it.certificate)
     }
 
     /// The time of the first failure that is not due yet, rounded up.

@@ -5,7 +5,7 @@
 //! are judged as they would be without rounding.
 
 use geom::{FlightPlan, MAX_DEGREE, Piece, Vector};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::certificates::Claim;
 use super::{ObjectId, Simulator};
@@ -24,6 +24,7 @@ pub(super) struct Present<const D: usize> {
     /// The claims that have failed. Handlers are likely to certify them again.
     failed: Vec<Claim>,
     turns: FxHashMap<ObjectId, Turn<D>>,
+    pub jumped: FxHashSet<ObjectId>,
 }
 
 /// The motion that a rounded plan stands for.
@@ -42,6 +43,7 @@ impl<const D: usize> Present<D> {
     pub fn clear(&mut self) {
         self.failed.clear();
         self.turns.clear();
+        self.jumped.clear();
     }
 
     /// Notes a failure, and remembers at least the last `room`.
@@ -55,6 +57,7 @@ impl<const D: usize> Present<D> {
 
     pub fn forget(&mut self, object: ObjectId) {
         self.turns.remove(&object);
+        self.jumped.remove(&object);
     }
 }
 

@@ -3,7 +3,8 @@ use std::hash::Hash;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Condition, KdsError, ObjectId, Simulator};
+use super::Pair;
+use crate::{Condition, KdsError, ObjectId, Simulator, Term};
 
 /// What a [`SortedList`](crate::SortedList) or [`Tournament`](crate::Tournament) ranks, and by what.
 ///
@@ -48,6 +49,23 @@ impl Order for Along {
             Self::Rising(axis) => a.coordinate(axis).at_most(b.coordinate(axis)),
             Self::Falling(axis) => b.coordinate(axis).at_most(a.coordinate(axis)),
         }
+    }
+}
+
+/// Ranks pairs by their distance in `D` dimensions.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum ByLength<const D: usize> {
+    Rising,
+    Falling,
+}
+
+impl<const D: usize> Order for ByLength<D> {
+    type Item = Pair;
+
+    #[inline]
+    fn precedes(&self, a: Pair, b: Pair) -> Condition {
+        let [[a, b], [c, d]] = if let Self::Rising = self { [a, b] } else { [b, a] };
+        Term::squared_distance::<D>(a, b).at_most(Term::squared_distance::<D>(c, d))
     }
 }
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use slotmap::SecondaryMap;
 
 use super::grid::{Cell, Grid};
-use super::{Wrap, pair, require};
+use super::{Link, Wrap, pair, require};
 use crate::{CertificateId, Condition, KdsError, ObjectId, Simulator, Violation};
 
 /// An event for [`PairsWithin::handle`].
@@ -16,15 +16,6 @@ pub struct PairsEvent(Cause);
 enum Cause {
     LeftCell(ObjectId),
     Distance([ObjectId; 2]),
-}
-
-/// A change to the pairs of a [`PairsWithin`]. The lesser handle comes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Link {
-    /// The two have come within the distance.
-    Made([ObjectId; 2]),
-    /// The two have moved apart.
-    Broken([ObjectId; 2]),
 }
 
 /// All pairs of objects that are at most a fixed Euclidean distance apart: the unit-disk graph.

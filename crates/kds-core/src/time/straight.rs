@@ -163,8 +163,9 @@ impl Straight<'_> {
             size = sum(size, 1.0, terms.map(f64::abs));
             terms
         });
-        let size = [size[0] + error, if size[1] > 0.0 { size[1] + 1.0 / SCALE } else { 0.0 }];
-        (size[0] + size[1] < SCALE).then_some(Side { axes, size, doubt: error / size[0] })
+        let size @ [length, speed] = [size[0] + error, size[1]];
+        let is_in_scale = length + speed < SCALE && (speed == 0.0 || speed > 1.0 / SCALE);
+        is_in_scale.then_some(Side { axes, size, doubt: error / length })
     }
 }
 

@@ -7,6 +7,7 @@ use rand_pcg::Pcg64;
 
 use crate::motion::{MOTIONS, Motion};
 use crate::oracle::Germ;
+use crate::plane::circle;
 
 pub fn polynomial(terms: &[f64]) -> FlightPlan<1> {
     let terms: Vec<_> = terms.iter().map(|&term| Vector::from([term])).collect();
@@ -114,32 +115,36 @@ fn two_thousand_points_through_one_place_come_out_reversed() {
     assert_eq!(simulator.counters().events, 2000 * 1999 / 2);
 }
 
-/// Follows four conditions through all their changes. At the floats around each event, and at
+/// Follows six conditions through all their changes. At the floats around each event, and at
 /// random times, what the events say must be what the oracle says.
 fn follow_conditions(seed: u64, motion: Motion, start: f64) {
     let mut random = Pcg64::seed_from_u64(seed);
-    let plans = [(); 3].map(|()| {
+    let plans = [(); 4].map(|()| {
         let from = motion.place::<2>(&mut random);
         motion.plan(&mut random, start, from)
     });
     let mut simulator = Simulator::new(start).unwrap();
-    let [a, b, c] = plans.clone().map(|plan| simulator.insert(plan));
+    let [a, b, c, d] = plans.clone().map(|plan| simulator.insert(plan));
     let conditions = [
         (a.coordinate(0) + 0.7).at_most(b.coordinate(1) - 0.7),
         c.coordinate(0).less_than(a.coordinate(0)),
         Condition::within::<2>(b, c, 2.0),
         Condition::left_turn(b, a, c),
+        Condition::in_circle(c, a, d, b),
+        simulator.squared_distance(d, b).at_most(simulator.squared_distance(a, c)),
     ];
     let expected = |time: f64| {
-        let [a, b, c] = plans.each_ref().map(|plan| Germ::position(plan, time));
+        let [a, b, c, d] = plans.each_ref().map(|plan| Germ::position(plan, time));
         [
             (&a[0] + &Germ::of(1.4)).compare(&b[1]).is_le(),
             c[0].compare(&a[0]).is_lt(),
             Germ::squared_distance(&b, &c).compare(&Germ::of(4.0)).is_le(),
             Germ::turn(&b, &a, &c).is_gt(),
+            circle([&c, &a, &d, &b]).compare(&Germ::of(0.0)).is_gt(),
+            Germ::squared_distance(&d, &b).compare(&Germ::squared_distance(&a, &c)).is_le(),
         ]
     };
-    let mut believed = [true; 4];
+    let mut believed = [true; 6];
     for (index, condition) in conditions.iter().enumerate() {
         simulator.certify(condition.clone(), index).unwrap();
     }

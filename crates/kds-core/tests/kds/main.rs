@@ -1,11 +1,16 @@
 //! The simulator and the ready-made structures against oracles.
 
+mod delaunay;
 mod exactness;
 mod motion;
 mod oracle;
+mod plane;
+mod runs;
 mod simulator;
 mod steering;
 mod structures;
+mod terms;
+mod triangulated;
 
 /// Times at which runs start. The last is an epoch time, where floats are 2·10⁻⁷ apart.
 const STARTS: [f64; 3] = [0.0, -2.0, 1.6e9];

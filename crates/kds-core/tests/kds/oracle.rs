@@ -45,6 +45,13 @@ impl Germ {
         (&(&b[0] - &a[0]) * &(&c[1] - &a[1])).compare(&(&(&b[1] - &a[1]) * &(&c[0] - &a[0])))
     }
 
+    /// The value without ε, to within a unit in the last place.
+    pub fn rounded(&self) -> f64 {
+        let excess = self.terms[0].bits().saturating_sub(100) as i32;
+        let digits = i128::try_from(&self.terms[0] >> excess).unwrap();
+        digits as f64 * 2f64.powi(self.exponent + excess)
+    }
+
     pub fn compare(&self, other: &Self) -> Ordering {
         let signs = (self - other).terms.into_iter().map(|term| term.cmp(&BigInt::ZERO));
         signs.fold(Ordering::Equal, Ordering::then)

@@ -1,18 +1,14 @@
-//! All ready-made structures on one clock: audited after every instant, and set against the oracle
-//! at regular times, which on a grid are instants with events.
+//! The ready-made structures of any dimension on one clock, and the hull.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use kds_core::*;
-use lifelike::{Crowd, crowds};
+use lifelike::crowds;
 use proptest::prelude::*;
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
 
 use crate::motion::{MOTIONS, Motion};
 use crate::oracle::Germ;
-
-const RANGE: f64 = 2.0;
+use crate::runs::{Places, Subject, run, run_convoys};
 
 #[derive(Clone, Copy, Debug)]
 enum Owner {
@@ -32,26 +28,6 @@ struct Shared<E, const D: usize> {
     range: f64,
     /// The pairs according to the links reported.
     links: BTreeSet<[ObjectId; 2]>,
-}
-
-type Places<const D: usize> = BTreeMap<ObjectId, [Germ; D]>;
-
-trait Subject<const D: usize> {
-    type Event;
-    fn new(range: f64) -> Self;
-    fn change(
-        &mut self,
-        simulator: &mut Simulator<Self::Event, D>,
-        object: ObjectId,
-        add: bool,
-    ) -> Result<(), KdsError>;
-    fn handle(
-        &mut self,
-        simulator: &mut Simulator<Self::Event, D>,
-        event: Self::Event,
-    ) -> Result<(), KdsError>;
-    fn audit(&self, simulator: &Simulator<Self::Event, D>) -> Result<(), Violation>;
-    fn assert_agrees(&self, places: &Places<D>);
 }
 
 impl<const D: usize> Subject<D> for Shared<Owner, D> {
@@ -194,79 +170,7 @@ impl Subject<2> for ConvexHull<HullEvent> {
     }
 }
 
-/// Runs to time 3 with arrivals, departures, changes of plan and jumps, and returns the events.
-fn run<S: Subject<D>, const D: usize>(seed: u64, motion: Motion, size: usize) -> u64 {
-    let (mut random, mut subject) = (Pcg64::seed_from_u64(seed), S::new(RANGE));
-    let mut simulator = Simulator::new(0.0).unwrap();
-    for time in (0..=12).map(|quarter| f64::from(quarter) / 4.0) {
-        while let Some(event) = simulator.step_until(time).unwrap() {
-            subject.handle(&mut simulator, event.payload).unwrap();
-            if simulator.is_settled() {
-                assert_eq!(subject.audit(&simulator), Ok(()), "at time {}", event.time);
-            }
-        }
-        for _ in 0..if time == 0.0 { size } else { random.random_range(0..4) } {
-            let chosen = simulator.objects().nth(random.random_range(0..size + 1));
-            let (action, elsewhere) = (random.random_range(0..3), motion.place(&mut random));
-            match chosen.filter(|_| time > 0.0) {
-                None => {
-                    let object = simulator.insert(motion.plan(&mut random, time, elsewhere));
-                    subject.change(&mut simulator, object, true).unwrap();
-                }
-                Some(object) if action == 0 => {
-                    subject.change(&mut simulator, object, false).unwrap();
-                    simulator.remove(object).unwrap();
-                }
-                Some(object) if action == 1 => {
-                    simulator.jump(object, motion.plan(&mut random, time, elsewhere)).unwrap();
-                }
-                Some(object) => {
-                    let here = simulator.position(object).unwrap();
-                    simulator.set_plan(object, motion.plan(&mut random, time, here)).unwrap();
-                }
-            }
-        }
-        simulator.advance_to(time, |simulator, event| subject.handle(simulator, event)).unwrap();
-        assert_eq!(simulator.audit().and(subject.audit(&simulator)), Ok(()));
-        let place = |object| (object, Germ::position(simulator.plan(object).unwrap(), time));
-        subject.assert_agrees(&simulator.objects().map(place).collect());
-    }
-    for object in simulator.objects().collect::<Vec<_>>() {
-        subject.change(&mut simulator, object, false).unwrap();
-        assert_eq!(subject.change(&mut simulator, object, false), Err(KdsError::NotAMember));
-    }
-    assert_eq!(simulator.certificate_count(), 0);
-    simulator.counters().events
-}
-
-/// Moves each cluster as a convoy, some towards each other, and allows O(n²) events.
-fn run_convoys<S: Subject<D>, const D: usize>(crowd: &Crowd<D>, seed: u64, start: f64) {
-    let (mut random, mut subject) = (Pcg64::seed_from_u64(seed), S::new(crowd.length));
-    let (mut simulator, mut velocities) = (Simulator::new(start).unwrap(), BTreeMap::new());
-    for (&point, &cluster) in crowd.points.iter().zip(&crowd.clusters) {
-        let velocity = *velocities.entry(cluster).or_insert_with(|| {
-            let speed = crowd.length * [0.0, 1e-6, 1.0, 3.0][random.random_range(0..4)];
-            let inward = Vector::from(crowd.points[0]) - Vector::from(point);
-            speed * inward.try_normalize(0.0).unwrap_or(Vector::repeat(0.6))
-        });
-        let object = simulator.insert(FlightPlan::linear(start, point.into(), velocity).unwrap());
-        subject.change(&mut simulator, object, true).unwrap();
-    }
-    let most_events = 20 * (D * crowd.points.len().pow(2)) as u64;
-    for time in [0.0, 0.7, 4.0].map(|elapsed| start + elapsed) {
-        while let Some(event) = simulator.step_until(time).unwrap() {
-            assert!(simulator.counters().events <= most_events);
-            subject.handle(&mut simulator, event.payload).unwrap();
-            if simulator.is_settled() {
-                assert_eq!(subject.audit(&simulator), Ok(()), "at time {}", event.time);
-            }
-        }
-        let place = |object| (object, Germ::position(simulator.plan(object).unwrap(), time));
-        subject.assert_agrees(&simulator.objects().map(place).collect());
-    }
-}
-
-const RUNS: [fn(u64, Motion, usize) -> u64; 4] = [
+const RUNS: [fn(u64, Motion, usize, f64) -> u64; 4] = [
     run::<Shared<Owner, 1>, 1>,
     run::<Shared<Owner, 2>, 2>,
     run::<Shared<Owner, 3>, 3>,
@@ -279,7 +183,7 @@ proptest! {
     #[test]
     fn every_structure_matches_brute_force(seed: u64, motion in prop::sample::select(&MOTIONS), size in 0..9_usize) {
         for run in RUNS {
-            run(seed, motion, size);
+            run(seed, motion, size, 0.0);
         }
     }
 
@@ -302,7 +206,8 @@ fn soak_structures() {
     while events < 100_000 {
         seed += 1;
         for motion in MOTIONS {
-            events += RUNS.map(|run| run(seed, motion, 6 + seed as usize % 9)).iter().sum::<u64>();
+            events +=
+                RUNS.map(|run| run(seed, motion, 6 + seed as usize % 9, 0.0)).iter().sum::<u64>();
         }
     }
     println!("the ready-made structures were right after every instant of {events} events");
