@@ -18,10 +18,8 @@ const MOST_FACTORS: usize = 1024;
 /// A condition is always judged *just after* an instant. So two sides that only touch never make
 /// it fail, and `<` differs from `≤` only while both sides stay equal for some time. `!` gives the
 /// opposite condition.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Condition {
-    /// Mirrored comparisons share one quantity. That is how the simulator sees, without exact
-    /// arithmetic, that the opposite of a condition that has just failed holds.
     pub(crate) quantity: Quantity,
     pub(crate) sense: Sense,
 }
@@ -79,12 +77,6 @@ impl Coordinate {
 
     pub fn op(self) -> Op {
         if self.is_zero() { Op::Constant(0.0.into()) } else { Op::Coordinate(self) }
-    }
-
-    /// Some fixed order, which is quick to tell.
-    #[inline]
-    pub fn rank(self) -> u128 {
-        u128::from(self.object.data().as_ffi()) << 64 | u128::from(self.axis)
     }
 }
 
@@ -176,6 +168,19 @@ impl Condition {
         objects
     }
 
+    /// The form in which mirrored comparisons share one quantity. That is how the simulator sees,
+    /// without exact arithmetic, that the opposite of a condition that has just failed holds. Only
+    /// a gap is not made in this form, as on straight plans it does without.
+    pub(crate) fn canonical(&self) -> (Quantity, Sense) {
+        match self.quantity {
+            Quantity::Gap(Gap { low, high, offset }) if low > high => {
+                let mirrored = Gap { low: high, high: low, offset: offset.map(|part| -part) };
+                (Quantity::Gap(mirrored), Sense { negative: !self.sense.negative, ..self.sense })
+            }
+            _ => (self.quantity.clone(), self.sense),
+        }
+    }
+
     /// Checks the limits of [`MAX_DEGREE`](Self::MAX_DEGREE), given the degree of each plan.
     pub(crate) fn check_degree(
         &self,
@@ -202,6 +207,12 @@ impl Condition {
         let mut counts = stack[0].into_iter().zip([Self::MAX_DEGREE, MOST_FACTORS]);
         let excess = counts.find(|(count, limit)| count > limit);
         excess.map_or(Ok(()), |(degree, limit)| Err(KdsError::Degree { degree, limit }))
+    }
+}
+
+impl PartialEq for Condition {
+    fn eq(&self, other: &Self) -> bool {
+        self.canonical() == other.canonical()
     }
 }
 

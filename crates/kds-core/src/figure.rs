@@ -1,6 +1,8 @@
 //! The quantities of plane geometry that structures ask for most. They have a path of their own,
 //! which needs no formula.
 
+use slotmap::{Key, KeyData};
+
 use crate::ObjectId;
 use crate::condition::Coordinate;
 use crate::math::Ring;
@@ -41,9 +43,9 @@ impl Figure {
 
     /// The same for the squared length of the second pair less that of the first.
     #[inline]
-    pub fn lengths(mut pairs: [[ObjectId; 2]; 2]) -> (Self, f64) {
-        let sign = sort(&mut pairs);
-        let [[a, b], [c, d]] = pairs;
+    pub fn lengths([one, other]: [[ObjectId; 2]; 2]) -> (Self, f64) {
+        let (sign, [[a, b], [c, d]]) =
+            if one > other { (-1.0, [other, one]) } else { (1.0, [one, other]) };
         (Self { shape: Shape::Lengths, objects: [a, b, c, d] }, sign)
     }
 
@@ -73,14 +75,16 @@ impl Shape {
 
 /// Sorts, so that every order of the same objects gives one figure. Returns the permutation's sign.
 #[inline]
-fn sort<T: Copy + Ord, const N: usize>(items: &mut [T; N]) -> f64 {
-    let mut is_odd = false;
-    for last in (1..N).rev() {
-        for index in 0..last {
-            let (a, b) = (items[index], items[index + 1]);
-            (items[index], items[index + 1]) = (a.min(b), a.max(b));
-            is_odd ^= a > b;
+fn sort<const N: usize>(objects: &mut [ObjectId; N]) -> f64 {
+    // As numbers they sort without branches, which could not be predicted.
+    let (mut keys, mut swaps) = (objects.map(|object| object.data().as_ffi()), 0);
+    for next in 1..N {
+        for index in 0..next {
+            let (a, b) = (keys[index], keys[next]);
+            (keys[index], keys[next]) = (a.min(b), a.max(b));
+            swaps += i32::from(a > b);
         }
     }
-    if is_odd { -1.0 } else { 1.0 }
+    *objects = keys.map(|key| KeyData::from_ffi(key).into());
+    f64::from(1 - 2 * (swaps % 2))
 }

@@ -93,7 +93,10 @@ impl Queue for Radix {
 
     fn first(&mut self, end: f64) -> Option<usize> {
         let is_current = |&(key, certificate): &(Key, u32)| self.keys[certificate as usize] == key;
-        let pop = || self.heap.pop(Key::of(end), |batch| batch.retain(is_current));
+        let pop = || {
+            let first = self.heap.peek(Key::of(end), |batch| batch.retain(is_current));
+            first.inspect(|_| self.heap.drop_first())
+        };
         std::iter::from_fn(pop).find(is_current).map(|(_, certificate)| certificate as usize)
     }
 }

@@ -104,17 +104,14 @@ impl Band {
 }
 
 #[inline]
-fn value(terms: &Quartic, at: f64) -> f64 {
-    terms[..4].iter().rfold(terms[4], |sum, term| sum * at + term)
+fn value(&[a, b, c, d, e]: &Quartic, at: f64) -> f64 {
+    a + at * (b + at * (c + at * (d + at * e)))
 }
 
 /// The polynomial x ↦ p(x + `shift`).
 #[inline]
-fn shifted(mut terms: Quartic, shift: f64) -> Quartic {
-    for done in 0..4 {
-        for power in (done..4).rev() {
-            terms[power] += terms[power + 1] * shift;
-        }
-    }
-    terms
+fn shifted(terms @ [_, a, b, c, d]: Quartic, shift: f64) -> Quartic {
+    let e = d * shift;
+    let slope = a + shift * (2.0 * b + shift * (3.0 * c + 4.0 * e));
+    [value(&terms, shift), slope, b + shift * (3.0 * c + 6.0 * e), c + 4.0 * e, d]
 }

@@ -1,8 +1,9 @@
 use std::sync::Arc;
 
-use super::queue::{Kind, Status};
+use super::claim::Claim;
+use super::status::{Kind, Status};
 use super::{CertificateId, ObjectId, Objects, Simulator};
-use crate::condition::{Gap, Op, Quantity, Sense};
+use crate::condition::{Coordinate, Gap, Op, Quantity, Sense};
 use crate::figure::Figure;
 use crate::time::{Instant, Line, Window};
 use crate::{Condition, KdsError, Violation};
@@ -14,62 +15,6 @@ pub(super) struct Certificate<E> {
     /// Rises with each scheduling, and orders simultaneous events.
     pub stamp: u64,
     pub status: Status,
-}
-
-/// A condition comes with the certificate's place in the roster of each of its objects.
-#[derive(Clone, Debug)]
-pub(super) enum Claim {
-    Gap(Gap, Sense, [u32; 2]),
-    Figure(Figure, Sense, [u32; 4]),
-    Formula(Arc<[Op]>, Sense, Box<[(ObjectId, u32)]>),
-    Deadline(f64),
-}
-
-impl Claim {
-    /// The condition, or else the deadline.
-    #[inline]
-    pub fn condition(&self) -> Result<Condition, f64> {
-        match *self {
-            Self::Gap(gap, sense, _) => Ok(Condition { quantity: Quantity::Gap(gap), sense }),
-            Self::Figure(figure, sense, _) => {
-                Ok(Condition { quantity: Quantity::Figure(figure), sense })
-            }
-            Self::Formula(ref formula, sense, _) => {
-                Ok(Condition { quantity: Quantity::Formula(formula.clone()), sense })
-            }
-            Self::Deadline(time) => Err(time),
-        }
-    }
-
-    pub fn names(&self, object: ObjectId) -> bool {
-        match self {
-            Self::Gap(gap, ..) => gap.low.object == object || gap.high.object == object,
-            Self::Figure(figure, ..) => figure.objects.contains(&object),
-            Self::Formula(.., places) => places.iter().any(|place| place.0 == object),
-            Self::Deadline(_) => false,
-        }
-    }
-
-    #[inline(always)]
-    fn for_each_place(&mut self, mut visit: impl FnMut(ObjectId, &mut u32)) {
-        match self {
-            Self::Gap(gap, _, [low, high]) => {
-                visit(gap.low.object, low);
-                visit(gap.high.object, high);
-            }
-            Self::Figure(Figure { objects, .. }, _, places) => {
-                for (index, place) in places.iter_mut().enumerate() {
-                    if !objects[..index].contains(&objects[index]) {
-                        visit(objects[index], place);
-                    }
-                }
-            }
-            Self::Formula(.., places) => {
-                places.iter_mut().for_each(|(object, place)| visit(*object, place))
-            }
-            Self::Deadline(_) => {}
-        }
-    }
 }
 
 impl<E, const D: usize> Simulator<E, D> {
@@ -96,29 +41,64 @@ impl<E, const D: usize> Simulator<E, D> {
     #[inline(always)]
     pub fn certify(&mut self, condition: Condition, payload: E) -> Result<CertificateId, KdsError> {
         match condition.quantity {
-            Quantity::Gap(gap) => self.certify_gap(gap, condition.sense, payload),
+            Quantity::Gap(gap) => {
+                let status = self.status_of_gap(gap, condition.sense)?;
+                Ok(self.add(Claim::Gap(gap, condition.sense, [0; 2]), status, payload))
+            }
             Quantity::Figure(figure) => self.certify_figure(figure, condition.sense, payload),
             Quantity::Formula(formula) => self.certify_formula(formula, condition.sense, payload),
         }
     }
 
+    /// Cancels `old` and certifies `condition`. It is quicker than the two, as the handle may stay.
     #[inline(always)]
-    fn certify_gap(
+    pub(crate) fn recertify(
         &mut self,
-        gap: Gap,
-        sense: Sense,
+        old: CertificateId,
+        condition: Condition,
         payload: E,
     ) -> Result<CertificateId, KdsError> {
+        let Quantity::Gap(gap) = condition.quantity else {
+            self.cancel(old);
+            return self.certify(condition, payload);
+        };
+        let status = self.status_of_gap(gap, condition.sense)?;
+        let Some(Certificate {
+            claim: Claim::Gap(was, sense, places),
+            payload: kept,
+            stamp,
+            status: state,
+        }) = self.certificates.get_mut(old)
+        else {
+            self.cancel(old);
+            return Ok(self.add(Claim::Gap(gap, condition.sense, [0; 2]), status, payload));
+        };
+        for (side, (from, to)) in [(was.low, gap.low), (was.high, gap.high)].into_iter().enumerate()
+        {
+            if from.object != to.object {
+                self.objects.withdraw(from.object, places[side]);
+                let most = &mut self.counters.most_certificates_per_object;
+                places[side] = self.objects.enrol(to.object, old, most);
+            }
+        }
+        self.counters.updates += 2;
+        (*was, *sense, *kept, *stamp, *state) =
+            (gap, condition.sense, payload, self.counters.updates, status);
+        self.queues.push(old, self.counters.updates, status, &self.certificates);
+        Ok(old)
+    }
+
+    #[inline(always)]
+    fn status_of_gap(&mut self, gap: Gap, sense: Sense) -> Result<Status, KdsError> {
         if !gap.offset_in_range() {
             return Err(KdsError::OutOfRange);
         }
         let low = self.objects.catch_up(gap.low, &self.instant)?;
         let high = self.objects.catch_up(gap.high, &self.instant)?;
-        let status = match Line::of(&gap, low, high) {
+        Ok(match Line::of(&gap, low, high) {
             Some((line, end)) => Status::from_now(line.outlook(sense, &self.instant, end)),
             None => self.status_of(&Claim::Gap(gap, sense, [0; 2])),
-        };
-        Ok(self.add(Claim::Gap(gap, sense, [0; 2]), status, payload))
+        })
     }
 
     #[inline(never)]
@@ -128,8 +108,8 @@ impl<E, const D: usize> Simulator<E, D> {
         sense: Sense,
         payload: E,
     ) -> Result<CertificateId, KdsError> {
-        for [_, y] in figure.coordinates() {
-            self.objects.catch_up(y, &self.instant)?;
+        for object in figure.objects {
+            self.objects.catch_up(Coordinate { object, axis: 1 }, &self.instant)?;
         }
         let claim = Claim::Figure(figure, sense, [0; 4]);
         let status = self.status_of(&claim);
@@ -152,35 +132,6 @@ impl<E, const D: usize> Simulator<E, D> {
         );
         let status = self.status_of(&claim);
         Ok(self.add(claim, status, payload))
-    }
-
-    /// Makes a deadline, in O(log m): a certificate that fails at `time`, or at once if that is
-    /// past. An infinite time never comes.
-    ///
-    /// # Errors
-    /// [`KdsError::OutOfRange`] if `time` is NaN.
-    pub fn schedule(&mut self, time: f64, payload: E) -> Result<CertificateId, KdsError> {
-        if time.is_nan() {
-            return Err(KdsError::OutOfRange);
-        }
-        let claim = Claim::Deadline(time);
-        let status = self.status_of(&claim);
-        Ok(self.add(claim, status, payload))
-    }
-
-    /// Moves a pending deadline to `time`, in O(log m).
-    ///
-    /// # Errors
-    /// [`KdsError::UnknownDeadline`] if it is not pending, and [`KdsError::OutOfRange`] if `time`
-    /// is NaN.
-    pub fn reschedule(&mut self, deadline: CertificateId, time: f64) -> Result<(), KdsError> {
-        match self.certificates.get_mut(deadline) {
-            _ if time.is_nan() => return Err(KdsError::OutOfRange),
-            Some(Certificate { claim: Claim::Deadline(old), .. }) => *old = time,
-            _ => return Err(KdsError::UnknownDeadline(deadline)),
-        }
-        self.renew(deadline);
-        Ok(())
     }
 
     /// Cancels a certificate or deadline in O(1), and returns its payload. A handle that names
@@ -239,9 +190,9 @@ impl<E, const D: usize> Simulator<E, D> {
             Quantity::Gap(gap) => {
                 self.objects.check_coordinate(gap.low).and(self.objects.check_coordinate(gap.high))
             }
-            Quantity::Figure(figure) => {
-                figure.coordinates().iter().try_for_each(|&[_, y]| self.objects.check_coordinate(y))
-            }
+            Quantity::Figure(figure) => figure.objects.iter().try_for_each(|&object| {
+                self.objects.check_coordinate(Coordinate { object, axis: 1 })
+            }),
             Quantity::Formula(formula) => {
                 formula.iter().try_for_each(|op| match *op {
                     Op::Constant(value) if !geom::in_range(value.0) => Err(KdsError::OutOfRange),
@@ -254,19 +205,15 @@ impl<E, const D: usize> Simulator<E, D> {
     }
 
     #[inline(always)]
-    fn add(&mut self, claim: Claim, status: Status, payload: E) -> CertificateId {
-        let counters = &mut self.counters;
+    pub(super) fn add(&mut self, claim: Claim, status: Status, payload: E) -> CertificateId {
+        let Self { counters, objects, certificates, .. } = self;
         counters.updates += 1;
-        let stamp = counters.updates;
-        let id = self.certificates.insert(Certificate { claim, payload, stamp, status });
+        let (stamp, most) = (counters.updates, &mut counters.most_certificates_per_object);
+        let id = certificates.insert(Certificate { claim, payload, stamp, status });
+        certificates[id]
+            .claim
+            .for_each_place(|object, place| *place = objects.enrol(object, id, most));
         counters.most_certificates = self.certificates.len().max(counters.most_certificates);
-        let most = &mut counters.most_certificates_per_object;
-        self.certificates[id].claim.for_each_place(|object, place| {
-            if let Some(roster) = self.objects.roster(object) {
-                *place = roster.insert(id);
-                *most = roster.len().max(*most);
-            }
-        });
         self.queues.push(id, stamp, status, &self.certificates);
         id
     }
@@ -293,14 +240,10 @@ impl<E, const D: usize> Simulator<E, D> {
     }
 
     /// Removes a certificate. What the queues have of it is skipped when it comes up.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(&mut self, id: CertificateId) -> Option<Certificate<E>> {
         let mut certificate = self.certificates.remove(id)?;
-        certificate.claim.for_each_place(|object, place| {
-            if let Some(roster) = self.objects.roster(object) {
-                roster.remove(*place);
-            }
-        });
+        certificate.claim.for_each_place(|object, place| self.objects.withdraw(object, *place));
         Some(certificate)
     }
 }

@@ -66,7 +66,7 @@ impl<E, const D: usize> Simulator<E, D> {
     pub fn step_now(&mut self) -> Option<Event<E>> {
         self.counters.most_updates_per_event = self.most_updates_per_event();
         self.handling = None;
-        let certificate = self.first_due()?;
+        let certificate = self.pop_due()?;
         let Certificate { claim, payload, .. } = self.take(certificate)?;
         self.present.note_failure(claim, self.counters.most_certificates);
         self.counters.events += 1;

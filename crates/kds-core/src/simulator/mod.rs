@@ -1,12 +1,16 @@
 //! The clock, the moving objects and their certificates.
 
 mod certificates;
+mod claim;
 mod clock;
+mod deadlines;
 mod objects;
 mod plans;
+mod prefetch;
 mod queue;
 mod radix_heap;
 mod roster;
+mod status;
 mod steering;
 
 use slotmap::{SlotMap, new_key_type};

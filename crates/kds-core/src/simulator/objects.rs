@@ -66,6 +66,21 @@ impl<const D: usize> Objects<D> {
         self.states.get_mut(object).map(|state| &mut state.roster)
     }
 
+    /// Gives a certificate a place in the object's roster, and keeps `most` the greatest length.
+    #[inline(always)]
+    pub fn enrol(&mut self, object: ObjectId, id: CertificateId, most: &mut usize) -> u32 {
+        let Some(roster) = self.roster(object) else { return 0 };
+        *most = (roster.len() + 1).max(*most);
+        roster.insert(id)
+    }
+
+    #[inline(always)]
+    pub fn withdraw(&mut self, object: ObjectId, place: u32) {
+        if let Some(roster) = self.roster(object) {
+            roster.remove(place);
+        }
+    }
+
     /// A certificate that names the object twice may come twice.
     pub fn certificates_of(&self, object: ObjectId) -> impl Iterator<Item = CertificateId> {
         self.states[object].roster.iter()
@@ -107,9 +122,9 @@ impl<const D: usize> Objects<D> {
     /// The object's roster, with all of its state read into the cache.
     #[inline]
     pub fn fetch(&self, object: ObjectId) -> Option<&Roster> {
-        let state = self.states.get(object)?;
-        std::hint::black_box(state.leg.end);
-        Some(&state.roster)
+        let State { leg, roster } = self.states.get(object)?;
+        std::hint::black_box((leg.end, roster.len()));
+        Some(roster)
     }
 }
 
@@ -137,11 +152,11 @@ impl<const D: usize> Motions<D> for Objects<D> {
 
     #[inline(always)]
     fn drifts(&self, object: ObjectId, from: &Instant) -> ([Drift; 2], f64) {
-        let leg = match self.states[object].leg {
-            leg if from.high < leg.end => leg,
-            _ => Leg::after(&self.plans[object], from),
-        };
-        ([leg.drift(0).0, leg.drift(1).0], leg.end)
+        let drifts = |leg: &Leg<D>| ([leg.drift(0).0, leg.drift(1).0], leg.end);
+        match &self.states[object].leg {
+            leg if from.high < leg.end => drifts(leg),
+            _ => drifts(&Leg::after(&self.plans[object], from)),
+        }
     }
 }
 

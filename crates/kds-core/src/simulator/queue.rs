@@ -7,13 +7,13 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use smallvec::SmallVec;
-
-use super::certificates::Claim;
-use super::radix_heap::{FITS_CACHE, Key, RadixHeap};
-use super::{CertificateId, Certificates, Objects, Simulator};
+use super::claim::Claim;
+use super::prefetch::prefetch;
+use super::radix_heap::{Key, RadixHeap};
+use super::status::{Kind, Status};
+use super::{CertificateId, Certificates, Simulator};
 use crate::Condition;
-use crate::time::{Instant, Outlook};
+use crate::time::{Instant, Line, Motions, Outlook};
 
 /// How many pieces a certificate that has outlived one is followed through before it queues again.
 const LOOK_AHEAD: usize = 4;
@@ -37,55 +37,6 @@ pub(super) struct Queues {
 struct Ticket {
     stamp: u64,
     certificate: CertificateId,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Status {
-    pub kind: Kind,
-    /// What `kind` refers to.
-    time: f64,
-    /// The key in the far queue, if the certificate is there.
-    key: Key,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
-    /// It never fails.
-    Idle,
-    /// Far: it holds until the time, and what it does then is not known yet.
-    Unexamined,
-    /// Far: it fails at exactly the time.
-    FailsAt,
-    /// Far: it fails within the pieces that hold at the time, or now if that is later.
-    FailsWithin,
-    Near,
-    Due,
-}
-
-impl Status {
-    #[inline]
-    fn not_far(kind: Kind) -> Self {
-        Self { kind, time: 0.0, key: Key::NONE }
-    }
-
-    /// The status for an outlook from the current instant.
-    #[inline]
-    pub fn from_now(outlook: Outlook<f64>) -> Self {
-        match outlook {
-            Outlook::Broken => Self::not_far(Kind::Due),
-            _ => Self::from_later(f64::NEG_INFINITY, outlook),
-        }
-    }
-
-    #[inline]
-    fn from_later(from: f64, outlook: Outlook<f64>) -> Self {
-        match outlook {
-            Outlook::Broken => Self { kind: Kind::FailsAt, time: from, key: Key::of(from) },
-            Outlook::Fails(low) => Self { kind: Kind::FailsWithin, time: from, key: Key::of(low) },
-            Outlook::HoldsUntil(f64::INFINITY) => Self::not_far(Kind::Idle),
-            Outlook::HoldsUntil(time) => Self { kind: Kind::Unexamined, time, key: Key::of(time) },
-        }
-    }
 }
 
 impl Ticket {
@@ -131,37 +82,8 @@ impl Queues {
 
 /// Tells the entries of the far queue that are not void.
 #[inline]
-fn are_far<E>(certificates: &Certificates<E>) -> impl Fn(Key, CertificateId) -> bool {
+pub(super) fn are_far<E>(certificates: &Certificates<E>) -> impl Fn(Key, CertificateId) -> bool {
     |key, id| certificates.get(id).is_some_and(|found| found.status.key == key)
-}
-
-/// Drops the void entries of a batch that is about to come up, and reads into the cache what its
-/// events are likely to need. One event after another would wait for each of these reads in turn.
-#[inline]
-fn prefetch<E, const D: usize>(
-    certificates: &Certificates<E>,
-    objects: &Objects<D>,
-) -> impl Fn(&mut Vec<(Key, CertificateId)>) {
-    |batch| {
-        batch.retain(|&(key, id)| are_far(certificates)(key, id));
-        if certificates.len() < FITS_CACHE {
-            return;
-        }
-        let sides = |id| match certificates.get(id).map(|found| &found.claim) {
-            Some(Claim::Gap(gap, ..)) => {
-                [objects.fetch(gap.low.object), objects.fetch(gap.high.object)]
-            }
-            _ => [None; 2],
-        };
-        let (mut rosters, mut others) = (SmallVec::<[_; 32]>::new(), SmallVec::<[_; 128]>::new());
-        batch.iter().for_each(|&(_, id)| rosters.push(sides(id)));
-        for roster in rosters.as_flattened().iter().flatten().filter(|roster| roster.len() <= 2) {
-            roster.iter().take(2).for_each(|id| others.push(id));
-        }
-        for id in others {
-            sides(id);
-        }
-    }
 }
 
 impl<E, const D: usize> Simulator<E, D> {
@@ -193,6 +115,13 @@ impl<E, const D: usize> Simulator<E, D> {
         self.queues.due.front().map(|ticket| ticket.certificate)
     }
 
+    /// Takes the first certificate that is due off the queue.
+    #[inline]
+    pub(super) fn pop_due(&mut self) -> Option<CertificateId> {
+        let mut tickets = std::iter::from_fn(|| self.queues.due.pop_front());
+        tickets.find(|ticket| ticket.is_valid(&self.certificates)).map(|it| it.certificate)
+    }
+
     /// The certificates that are due, and have become so since the last call with this `mark`.
     pub(crate) fn newly_due(&self, mark: &mut u64) -> impl Iterator<Item = CertificateId> {
         let Queues { due, dues, .. } = &self.queues;
@@ -213,6 +142,45 @@ impl<E, const D: usize> Simulator<E, D> {
     /// `limit`, and sets the clock's instant to it.
     #[inline]
     pub(super) fn enter_next_instant(&mut self, limit: f64) -> bool {
+        self.enter_lone_root(limit) || self.enter_first_failure(limit)
+    }
+
+    /// The commonest case, without handing an instant from queue to queue: the first failure is
+    /// that of a gap between straight pieces, and floats put it before all else.
+    #[inline]
+    fn enter_lone_root(&mut self, limit: f64) -> bool {
+        while self.queues.near.is_empty()
+            && let Some((key, id)) = self.first_far(limit)
+        {
+            let Some(found) = self.certificates.get(id).filter(|it| it.status.key == key) else {
+                self.queues.far.drop_first();
+                continue;
+            };
+            let (&Claim::Gap(gap, ..), Status { kind: Kind::FailsWithin, time, .. }) =
+                (&found.claim, found.status)
+            else {
+                break;
+            };
+            let drift = |side| self.objects.drift(side, &self.instant);
+            let Some((line, _)) = Line::of(&gap, drift(gap.low), drift(gap.high)) else { break };
+            let (near, error) = line.estimate_root();
+            if !(time <= self.instant.low && near + error < limit && error < geom::MAX_MAGNITUDE) {
+                break;
+            }
+            self.queues.far.drop_first();
+            if self.first_far(near + error).is_some() {
+                self.queues.far.push(key, id);
+                break;
+            }
+            self.enqueue(id, Status::not_far(Kind::Due));
+            self.instant = Instant::near_root(line, near, error);
+            return true;
+        }
+        false
+    }
+
+    #[inline(never)]
+    fn enter_first_failure(&mut self, limit: f64) -> bool {
         let Some((instant, ticket)) = self.pop_first(limit) else { return false };
         if instant.is_after(limit) {
             self.queues.near.push(Reverse((instant, ticket)));
@@ -234,25 +202,24 @@ impl<E, const D: usize> Simulator<E, D> {
     fn pop_first(&mut self, limit: f64) -> Option<(Instant, Ticket)> {
         loop {
             let first = self.first_near().map(|first| first.high.min(limit));
-            let Some((key, id)) = self
-                .queues
-                .far
-                .pop(Key::of(first.unwrap_or(limit)), prefetch(&self.certificates, &self.objects))
-            else {
+            let Some((key, id)) = self.first_far(first.unwrap_or(limit)) else {
                 return self.queues.near.pop().map(|Reverse(first)| first);
             };
+            self.queues.far.drop_first();
             if let Some(failure) = self.approach(id, key) {
-                if first.is_none()
-                    && !self.queues.far.has_any_by(
-                        Key::of(failure.0.high),
-                        prefetch(&self.certificates, &self.objects),
-                    )
-                {
+                if first.is_none() && self.first_far(failure.0.high).is_none() {
                     return Some(failure);
                 }
                 self.queues.near.push(Reverse(failure));
             }
         }
+    }
+
+    #[inline]
+    fn first_far(&mut self, limit: f64) -> Option<(Key, CertificateId)> {
+        self.queues
+            .far
+            .peek(Key::of(limit), |batch| prefetch(batch, &self.certificates, &self.objects))
     }
 
     #[inline]

@@ -9,7 +9,7 @@ const DIGIT_BITS: u32 = 6;
 const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
 
 /// The most entries that move to the binary heap together. Larger buckets are split.
-const BATCH: usize = 32;
+const BATCH: usize = 64;
 
 /// Fewer certificates than this are in the processor's cache anyway, and small batches serve them.
 pub(super) const FITS_CACHE: usize = 2048;
@@ -86,22 +86,20 @@ impl<T: Copy + Ord> RadixHeap<T> {
         self.place(key, item);
     }
 
-    /// Takes the first entry if it is no later than `limit`.
+    /// Drops the entry that [`peek`](Self::peek) has just given.
+    #[inline]
+    pub fn drop_first(&mut self) {
+        self.len -= 1;
+        self.soon.pop();
+    }
+
+    /// The first entry, if it is no later than `limit`.
     ///
     /// `prefetch` is shown small batches of entries shortly before they come up, and may drop some.
     #[inline]
-    pub fn pop(&mut self, limit: Key, prefetch: impl Fn(&mut Vec<(Key, T)>)) -> Option<(Key, T)> {
-        if !self.has_any_by(limit, prefetch) {
-            return None;
-        }
-        self.len -= 1;
-        self.soon.pop().map(|Soon(key, item)| (key, item))
-    }
-
-    #[inline]
-    pub fn has_any_by(&mut self, limit: Key, prefetch: impl Fn(&mut Vec<(Key, T)>)) -> bool {
+    pub fn peek(&mut self, limit: Key, prefetch: impl Fn(&mut Vec<(Key, T)>)) -> Option<(Key, T)> {
         while self.soon.is_empty() && self.open_bucket(limit, &prefetch) {}
-        self.soon.peek().is_some_and(|Soon(key, _)| *key <= limit)
+        self.soon.peek().map(|&Soon(key, item)| (key, item)).filter(|&(key, _)| key <= limit)
     }
 
     /// Keeps one copy of each entry that passes `keep`.
@@ -133,7 +131,7 @@ impl<T: Copy + Ord> RadixHeap<T> {
         let Some(level) = self.occupied.iter().position(|&bits| bits != 0) else { return false };
         let Some(index) = self.take_first(level, limit, usize::MAX) else { return false };
         let mut entries = std::mem::take(&mut self.buckets[index]);
-        let batch = if self.len < FITS_CACHE { BATCH / 4 } else { BATCH };
+        let batch = if self.len < FITS_CACHE { BATCH / 8 } else { BATCH };
         if entries.len() > batch {
             self.bound = entries.iter().map(|(key, _)| key.0).min().unwrap_or(self.bound);
         } else {
@@ -147,7 +145,7 @@ impl<T: Copy + Ord> RadixHeap<T> {
         }
         entries.drain(..).for_each(|(key, item)| self.place(key, item));
         // Each bucket in turn may get most of the entries, so large ones give their memory back.
-        if entries.capacity() <= 8 * BATCH {
+        if entries.capacity() <= 4 * BATCH {
             self.buckets[index] = entries;
         }
         true
@@ -192,7 +190,7 @@ mod tests {
                 set.insert((ordered_float::OrderedFloat(time), step));
             } else {
                 let first = set.first().filter(|first| first.0.0 <= time).copied();
-                let popped = heap.pop(Key::of(time), |_| {});
+                let popped = heap.peek(Key::of(time), |_| {}).inspect(|_| heap.drop_first());
                 assert_eq!(popped.map(|it| it.0), first.map(|it| Key::of(it.0.0)));
                 assert!(
                     first

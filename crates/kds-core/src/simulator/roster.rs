@@ -50,6 +50,11 @@ impl Roster {
         (self.vacant, self.len) = (index, self.len - 1);
     }
 
+    #[inline]
+    pub fn fetch(&self, index: u32) {
+        std::hint::black_box(self.places.get(index as usize).copied());
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = CertificateId> {
         self.places.iter().filter_map(|place| match *place {
             Place::Taken(certificate) => Some(certificate),

@@ -7,7 +7,7 @@
 use geom::{FlightPlan, MAX_DEGREE, Piece, Vector};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::certificates::Claim;
+use super::claim::Claim;
 use super::{ObjectId, Simulator};
 use crate::condition::Coordinate;
 use crate::math::{Dyadic, Poly, Ring, Sign};
@@ -42,8 +42,12 @@ impl<const D: usize> Present<D> {
     #[inline]
     pub fn clear(&mut self) {
         self.failed.clear();
-        self.turns.clear();
-        self.jumped.clear();
+        if self.turns.len() + self.jumped.len() > 0 {
+            self.turns.clear();
+            self.jumped.clear();
+            // Or else one instant with many jumps would make every later clearing slow.
+            self.jumped.shrink_to(64);
+        }
     }
 
     /// Notes a failure, and remembers at least the last `room`.

@@ -30,6 +30,13 @@ impl<Own: Copy, E> Ledger<Own, E> {
         Ok(certificate)
     }
 
+    /// Reads into the cache what it takes to replace these certificates.
+    #[inline]
+    pub fn prefetch<const D: usize>(&self, simulator: &Simulator<E, D>, ids: &[CertificateId]) {
+        ids.iter().for_each(|&id| _ = std::hint::black_box(self.events.contains_key(id)));
+        simulator.prefetch(ids);
+    }
+
     /// The events that have become due since the last call, in O(1) for each of any structure. The
     /// caller cancels their certificates.
     pub fn due<const D: usize>(&mut self, simulator: &Simulator<E, D>) -> Vec<Own> {

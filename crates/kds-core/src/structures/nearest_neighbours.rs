@@ -89,9 +89,7 @@ impl<E: 'static> NearestNeighbours<E> {
         simulator: &mut Simulator<E, 2>,
         objects: impl IntoIterator<Item = ObjectId>,
     ) -> Result<Vec<ObjectId>, KdsError> {
-        self.delaunay
-            .extend(simulator, objects)
-            .map(|links| self.follow(simulator, links, None))
+        self.delaunay.extend(simulator, objects).map(|links| self.follow(simulator, links, None))
     }
 
     /// Takes an object out.
@@ -103,9 +101,7 @@ impl<E: 'static> NearestNeighbours<E> {
         simulator: &mut Simulator<E, 2>,
         object: ObjectId,
     ) -> Result<Vec<ObjectId>, KdsError> {
-        self.delaunay
-            .remove(simulator, object)
-            .map(|links| self.follow(simulator, links, None))
+        self.delaunay.remove(simulator, object).map(|links| self.follow(simulator, links, None))
     }
 
     /// Handles an event.

@@ -109,8 +109,7 @@ impl Picks {
         });
         nodes.sort_unstable_by_key(|&(node, has_failed)| (node, !has_failed));
         nodes.dedup_by_key(|&mut (node, _)| node);
-        let repick =
-            |(node, has_failed)| self.repick(simulator, ledger, node, has_failed);
+        let repick = |(node, has_failed)| self.repick(simulator, ledger, node, has_failed);
         nodes.into_iter().filter_map(repick).collect()
     }
 
@@ -147,7 +146,9 @@ impl Picks {
         let mut new = holder;
         for (&edge, _) in edges.iter().filter(|&(_, &id)| holder.is_none() || id == uncertified) {
             new = match new {
-                Some(best) if best == edge || simulator.holds(&shorter(best, edge)) == Ok(true) => new,
+                Some(best) if best == edge || simulator.holds(&shorter(best, edge)) == Ok(true) => {
+                    new
+                }
                 _ => Some(edge),
             };
         }

@@ -1,5 +1,3 @@
-use std::cmp::Ordering;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
@@ -120,6 +118,8 @@ impl<O: Order, E> SortedList<O, E> {
         items: impl IntoIterator<Item = O::Item>,
     ) -> Result<(), KdsError> {
         let (items, mut seen): (Vec<_>, _) = (items.into_iter().collect(), FxHashSet::default());
+        seen.reserve(items.len());
+        self.members.reserve(items.len());
         for &item in &items {
             check_item(simulator, &self.order, item)?;
             if self.members.contains_key(&item) || !seen.insert(item) {
@@ -127,13 +127,18 @@ impl<O: Order, E> SortedList<O, E> {
             }
         }
         // Only new items are sorted. Old ones that are out of order are owed their swap events.
-        let mut new: Vec<_> = items.into_iter().map(|item| self.register(item)).collect();
+        let mut new: Vec<_> =
+            items.into_iter().map(|item| self.register(item)).zip(0_u32..).collect();
         let precedes = |a: &Place<_>, b: &Place<_>| self.precedes(simulator, a.item, b.item);
-        new.sort_by(|a, b| if precedes(b, a) { true.cmp(&precedes(a, b)) } else { Ordering::Less });
+        // Ties keep the order in which they were given, so one test decides.
+        new.sort_by(|(a, i), (b, j)| {
+            let (earlier, later) = if i < j { (a, b) } else { (b, a) };
+            if precedes(earlier, later) { i.cmp(j) } else { j.cmp(i) }
+        });
         let mut old = self.places.as_slice();
         let mut merged = Vec::with_capacity(old.len() + new.len());
         let mut changed = Vec::new();
-        for place in &new {
+        for (place, _) in &new {
             let before = old.partition_point(|other| precedes(other, place));
             merged.extend(old[..before].iter().chain([place]));
             changed.extend(merged.len().saturating_sub(2)..merged.len());
@@ -220,11 +225,12 @@ impl<O: Order, E> SortedList<O, E> {
         let [first, second] = [self.places[rank], self.places[rank + 1]];
         (self.ranks[first.member as usize], self.ranks[second.member as usize]) =
             (rank as u32, rank as u32 + 1);
-        // Side by side, the two wait for memory at the same time.
-        simulator.cancel(self.places[rank.saturating_sub(1)].certificate);
-        simulator.cancel(first.certificate);
-        for rank in rank.saturating_sub(1)..rank + 2 {
-            self.certify(simulator, rank)?;
+        // Each certificate keeps its rank, so that those of neighbours stay close in memory.
+        (self.places[rank].certificate, self.places[rank + 1].certificate) =
+            (second.certificate, first.certificate);
+        for rank in [rank.wrapping_sub(1), rank + 1, rank].into_iter().skip(usize::from(rank == 0))
+        {
+            self.recertify(simulator, rank)?;
         }
         Ok([first.item, second.item])
     }
@@ -253,27 +259,20 @@ impl<O: Order, E> SortedList<O, E> {
         }
     }
 
+    #[inline]
     fn recertify<const D: usize>(
         &mut self,
         simulator: &mut Simulator<E, D>,
         rank: usize,
     ) -> Result<(), KdsError> {
-        simulator.cancel(self.places[rank].certificate);
-        self.certify(simulator, rank)
-    }
-
-    #[inline]
-    fn certify<const D: usize>(
-        &mut self,
-        simulator: &mut Simulator<E, D>,
-        rank: usize,
-    ) -> Result<(), KdsError> {
-        let Place { item, member, .. } = self.places[rank];
-        if let Some(next) = self.get(rank + 1) {
-            let event = self.wrap.event(ListEvent { member, rank: rank as u32 });
-            self.places[rank].certificate =
-                simulator.certify(self.order.precedes(item, next), event)?;
-        }
+        let Place { item, member, certificate } = self.places[rank];
+        let Some(next) = self.get(rank + 1) else {
+            simulator.cancel(certificate);
+            return Ok(());
+        };
+        let event = self.wrap.event(ListEvent { member, rank: rank as u32 });
+        self.places[rank].certificate =
+            simulator.recertify(certificate, self.order.precedes(item, next), event)?;
         Ok(())
     }
 }

@@ -1,5 +1,3 @@
-use std::hint::select_unpredictable;
-
 use crate::condition::{Coordinate, Gap, Op, Quantity, Sense};
 use crate::figure::Figure;
 use crate::math::two_sum;
@@ -108,13 +106,8 @@ impl Term {
         let (Some((a, a_offset)), Some((b, b_offset))) = (self.shifted(), other.shifted()) else {
             return self.unshifted_at_most(other);
         };
-        let (negative, offset) = (a.rank() > b.rank(), two_sum(b_offset, -a_offset));
-        // Which way round it is cannot be predicted.
-        let (low, high) =
-            (select_unpredictable(negative, b, a), select_unpredictable(negative, a, b));
-        let sign = 1.0 - 2.0 * f64::from(negative);
-        let gap = Gap { low, high, offset: offset.map(|part| sign * part) };
-        Condition { quantity: Quantity::Gap(gap), sense: Sense { negative, strict: false } }
+        let gap = Gap { low: a, high: b, offset: two_sum(b_offset, -a_offset) };
+        Condition { quantity: Quantity::Gap(gap), sense: Sense { negative: false, strict: false } }
     }
 
     /// The condition `self` < `other`.
@@ -125,7 +118,7 @@ impl Term {
         condition
     }
 
-    #[inline]
+    #[inline(always)]
     fn unshifted_at_most(self, other: Self) -> Condition {
         let (figure, factor) = match (&self.0, &other.0) {
             (Form::Constant(0.0), &Form::Figure(figure, factor)) => (figure, factor),

@@ -16,16 +16,16 @@ pub(crate) struct Curve {
 }
 
 impl Curve {
-    pub fn new(quantity: &Quantity) -> Self {
-        let room = match quantity {
+    pub fn new(quantity: Quantity) -> Self {
+        let room = match &quantity {
             Quantity::Formula(formula) => 3 * formula.len(),
             _ => 32,
         };
-        Self { quantity: quantity.clone(), pieces: Vec::with_capacity(room), origin: None }
+        Self { quantity, pieces: Vec::with_capacity(room), origin: None }
     }
 
     /// Puts in a piece for the quantity's next coordinate.
-    #[inline]
+    #[inline(always)]
     pub fn substitute(&mut self, start: f64, terms: impl Iterator<Item = f64>) {
         self.pieces.extend([start, 0.0]);
         let first = self.pieces.len();

@@ -63,7 +63,7 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
             Some((line, _)) if line.slope() == 0.0 => line.level_sign(),
             Some((line, _)) if self.from.is_before_root(&line) => line.direction().reverse(),
             Some((line, _)) => line.direction(),
-            None => self.curve_sign(),
+            None => return self.curve_holds(),
         })
     }
 
@@ -75,7 +75,8 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
 
     /// The same by exact arithmetic alone.
     pub fn holds_exactly(&self) -> bool {
-        self.condition.sense.accepts(self.from.exact().sign_after(&self.curve().0.exact()))
+        let (curve, sense, _) = self.curve();
+        sense.accepts(self.from.exact().sign_after(&curve.exact()))
     }
 
     /// The outlook, with a float that is not after the failure.
@@ -109,36 +110,35 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     fn straight(&self) -> Option<Straight<'_>> {
         let Quantity::Figure(figure) = &self.condition.quantity else { return None };
-        let mut straight =
-            Straight { figure, drifts: Default::default(), from: self.from, end: f64::INFINITY };
-        for (drifts, object) in straight.drifts.iter_mut().zip(figure.objects) {
-            let end;
-            (*drifts, end) = self.motions.drifts(object, self.from);
-            straight.end = straight.end.min(end);
-        }
-        Some(straight)
+        let (motions, from, [a, b, c, d]) = (self.motions, self.from, figure.objects);
+        let (a, b) = (motions.drifts(a, from), motions.drifts(b, from));
+        let (c, d) = (motions.drifts(c, from), motions.drifts(d, from));
+        let end = a.1.min(b.1).min(c.1.min(d.1));
+        Some(Straight { figure, drifts: [a.0, b.0, c.0, d.0], from, end })
     }
 
-    fn curve(&self) -> (Curve, f64) {
-        let (mut curve, mut end) = (Curve::new(&self.condition.quantity), f64::INFINITY);
-        self.condition.quantity.for_each_coordinate(|Coordinate { object, axis }| {
+    fn curve(&self) -> (Curve, Sense, f64) {
+        let (quantity, sense) = self.condition.canonical();
+        let (mut curve, mut end) = (Curve::new(quantity.clone()), f64::INFINITY);
+        quantity.for_each_coordinate(|Coordinate { object, axis }| {
             let piece = piece_after(self.motions.plan(object), self.from);
             curve
                 .substitute(piece.start, piece.coefficients.iter().map(|term| term[axis as usize]));
             end = end.min(piece.end);
         });
-        (curve, end)
+        (curve, sense, end)
     }
 
     #[inline(never)]
-    fn curve_sign(&self) -> Sign {
-        self.straight().and_then(|straight| straight.first_sign()).unwrap_or_else(|| {
-            let (curve, _) = self.curve();
-            self.first_sign(&curve, &curve.sketch())
-        })
+    fn curve_holds(&self) -> bool {
+        if let Some(sign) = self.straight().and_then(|straight| straight.first_sign()) {
+            return self.condition.sense.accepts(sign);
+        }
+        let (curve, sense, _) = self.curve();
+        sense.accepts(self.first_sign(&curve, &curve.sketch()))
     }
 
     #[inline(never)]
@@ -157,11 +157,11 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
 
     #[inline(never)]
     fn curve_outlook(&self) -> Outlook<Instant> {
-        let (curve, end) = self.curve();
+        let (curve, sense, end) = self.curve();
         let sketch = curve.sketch();
         let sign = self.first_sign(&curve, &sketch);
-        if sign.is_eq() || !self.condition.sense.accepts(sign) {
-            return Outlook::unchanging(self.condition.sense.accepts(sign), end);
+        if sign.is_eq() || !sense.accepts(sign) {
+            return Outlook::unchanging(sense.accepts(sign), end);
         }
         // The curve has no other root in the span of the crossing that has just happened.
         let start = self.from.as_crossing_of(&curve).map_or(self.from.low, |span| span.high);
@@ -171,10 +171,12 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
                 Some(after) if after == sign => None,
                 Some(_) => Some(Instant::crossing(curve.clone(), span)),
                 None if horizon.is_some() => {
-                    let failure = self.exact_failure(&curve, span.low, last(end));
+                    let failure = self.exact_failure(&curve, sense, span.low, last(end));
                     return failure.map_or(Outlook::HoldsUntil(end), Outlook::Fails);
                 }
-                None => self.exact_failure(&curve, span.low, span.high.next_up().min(last(end))),
+                None => {
+                    self.exact_failure(&curve, sense, span.low, span.high.next_up().min(last(end)))
+                }
             };
             if let Some(failure) = failure.filter(|failure| failure > self.from) {
                 return Outlook::Fails(failure);
@@ -185,10 +187,10 @@ impl<M: Motions<D>, const D: usize> Window<'_, M, D> {
 
     /// The first failure in the window from `low` to before `high`, where floats cannot tell.
     #[cold]
-    fn exact_failure(&self, curve: &Curve, low: f64, high: f64) -> Option<Instant> {
+    fn exact_failure(&self, curve: &Curve, sense: Sense, low: f64, high: f64) -> Option<Instant> {
         let (poly, from) = (curve.exact(), self.from.exact());
         let fails = |root: &Algebraic| {
-            root.compare(&from).is_gt() && !self.condition.sense.accepts(root.sign_after(&poly))
+            root.compare(&from).is_gt() && !sense.accepts(root.sign_after(&poly))
         };
         Algebraic::roots(&poly, low.next_down(), high).into_iter().find(fails).map(Instant::of)
     }
@@ -213,11 +215,12 @@ impl Line {
         if self.slope() == 0.0 {
             return Outlook::unchanging(sense.accepts(self.level_sign()), end);
         }
-        let holds_after_root = sense.accepts(self.direction());
+        // This is hard to predict, so it is settled before the division that the rest waits for.
+        if sense.accepts(self.direction()) {
+            return Outlook::unchanging(!from.is_before_root(&self), end);
+        }
         let (near, error) = self.estimate_root();
         if !from.is_before_root(&self) {
-            Outlook::unchanging(holds_after_root, end)
-        } else if holds_after_root {
             Outlook::Broken
         } else if near + error < last(end) {
             Outlook::Fails(near - error)

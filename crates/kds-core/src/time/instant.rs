@@ -46,10 +46,16 @@ impl Instant {
     pub fn root_of_line(line: Line) -> Self {
         let (near, error) = line.estimate_root();
         if error < geom::MAX_MAGNITUDE {
-            Self { low: near - error, near, high: near + error, definition: Definition::Line(line) }
+            Self::near_root(line, near, error)
         } else {
             Self::of(line.exact_root())
         }
+    }
+
+    /// The root of a line, given its estimate with an error in range.
+    #[inline(always)]
+    pub fn near_root(line: Line, near: f64, error: f64) -> Self {
+        Self { low: near - error, near, high: near + error, definition: Definition::Line(line) }
     }
 
     pub fn crossing(curve: Curve, span: Span) -> Self {
@@ -120,7 +126,7 @@ impl Instant {
 
     #[inline(never)]
     fn is_just_before_root(&self, line: Line) -> bool {
-        !matches!(&self.definition, Definition::Line(own) if *own == line)
+        !matches!(&self.definition, Definition::Line(own) if own.is_like(&line))
             && *self < Self::root_of_line(line)
     }
 
@@ -148,7 +154,7 @@ impl Instant {
     fn compare_closely(&self, other: &Self) -> Ordering {
         let alike = match (&self.definition, &other.definition) {
             (Definition::Float, Definition::Float) => true,
-            (Definition::Line(a), Definition::Line(b)) => a == b,
+            (Definition::Line(a), Definition::Line(b)) => a.is_like(b),
             // The curve is monotone over both spans, which overlap, so they hold the same root.
             (Definition::Crossing(a), Definition::Crossing(b)) => a.curve == b.curve,
             _ => false,

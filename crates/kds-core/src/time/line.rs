@@ -19,6 +19,13 @@ pub(crate) struct Line {
 }
 
 impl Line {
+    /// Whether the other is this line or its mirror image, by the numbers as given.
+    #[inline]
+    pub fn is_like(&self, other: &Self) -> bool {
+        let offset = [-other.offset[0], -other.offset[1]];
+        *self == Self { low: other.high, high: other.low, offset } || self == other
+    }
+
     /// The slope, rounded. Its sign is right.
     #[inline]
     pub fn slope(&self) -> f64 {

@@ -109,7 +109,7 @@ impl Straight<'_> {
     }
 
     fn curve(&self) -> Curve {
-        let mut curve = Curve::new(&Quantity::Figure(*self.figure));
+        let mut curve = Curve::new(Quantity::Figure(*self.figure));
         for drift in self.drifts.as_flattened() {
             curve.substitute(drift.start, [drift.position, drift.velocity].into_iter());
         }
@@ -153,20 +153,24 @@ impl Straight<'_> {
 
     #[inline(always)]
     fn side(&self, from: usize, to: usize) -> Option<Side> {
-        let (mut size, mut error) = ([1.0 / SCALE, 0.0], 0.0);
-        let axes = [0, 1].map(|axis| {
-            let (from, to) = (self.drifts[from][axis], self.drifts[to][axis]);
-            let travelled = [from, to].map(|it| it.velocity * (self.from.high - it.start));
-            let apart = to.position - from.position;
-            let terms = [apart + (travelled[1] - travelled[0]), to.velocity - from.velocity];
-            error += 3.0 * f64::EPSILON * (apart.abs() + travelled[0].abs() + travelled[1].abs());
-            size = sum(size, 1.0, terms.map(f64::abs));
-            terms
-        });
-        let size @ [length, speed] = [size[0] + error, size[1]];
+        let (from, to, origin) = (&self.drifts[from], &self.drifts[to], self.from.high);
+        let (x, x_error) = offset(&from[0], &to[0], origin);
+        let (y, y_error) = offset(&from[1], &to[1], origin);
+        let error = x_error + y_error;
+        let length = x[0].abs() + y[0].abs() + error + 1.0 / SCALE;
+        let speed = x[1].abs() + y[1].abs();
         let is_in_scale = length + speed < SCALE && (speed == 0.0 || speed > 1.0 / SCALE);
-        is_in_scale.then_some(Side { axes, size, doubt: error / length })
+        is_in_scale.then_some(Side { axes: [x, y], size: [length, speed], doubt: error / length })
     }
+}
+
+/// `to` − `from` in the time since `origin`, and a bound on its error at the origin.
+#[inline(always)]
+fn offset(from: &Drift, to: &Drift, origin: f64) -> ([f64; 2], f64) {
+    let (left, came) = (from.velocity * (origin - from.start), to.velocity * (origin - to.start));
+    let apart = to.position - from.position;
+    let error = 3.0 * f64::EPSILON * (apart.abs() + left.abs() + came.abs());
+    ([apart + (came - left), to.velocity - from.velocity], error)
 }
 
 /// `a` + `factor` · `b`.

@@ -70,12 +70,15 @@ fn the_tree_compares_only_what_is_near() {
 
 #[test]
 fn a_tie_flips_no_edge() {
-    let places = (0..16).map(|index| [index % 4, index / 4].map(f64::from));
-    let (mut world, mut delaunay, _) = triangulate(places.map(|[x, y]| line([x, y], [-y, x])));
-    assert_eq!(delaunay.triangles().count(), 18);
+    // A lattice turns, and its columns pass through the vertical at time 1.
+    let places = (0..36).map(|index| [index % 6, index / 6].map(f64::from));
+    let plans = places.map(|[x, y]| line([x + y, y - x], [-y, x]));
+    let (mut world, mut delaunay, _) = triangulate(plans);
     while let Some(event) = world.step() {
-        assert_eq!(delaunay.handle(&mut world, event.payload), Ok(vec![]));
+        assert_eq!((event.time, delaunay.handle(&mut world, event.payload)), (1.0, Ok(vec![])));
     }
+    assert_eq!((world.now(), delaunay.triangles().count()), (1.0, 50));
+    assert_eq!(delaunay.audit(&world), Ok(()));
 }
 
 #[test]
@@ -160,6 +163,31 @@ fn bad_calls_are_refused_and_change_nothing() {
     delaunay.handle(&mut world, event).unwrap();
     assert_eq!(delaunay.handle(&mut world, event), Err(KdsError::StaleEvent));
     assert_eq!((delaunay.len(), delaunay.audit(&world)), (9, Ok(())));
+}
+
+#[test]
+fn the_structures_on_it_ignore_an_event_that_comes_twice() {
+    macro_rules! check {
+        ($structure:ident) => {
+            let (random, mut world) = (&mut Pcg64::seed_from_u64(6), Simulator::new(0.0).unwrap());
+            let objects: Vec<_> = (0..12).map(|_| world.insert(wanderer(random, 0.0))).collect();
+            let mut structure = $structure::new(|event| event);
+            structure.extend(&mut world, objects).unwrap();
+            let mut refusals = 0;
+            while let Some(event) = world.step_until(1.0).unwrap() {
+                structure.handle(&mut world, event.payload).unwrap();
+                match structure.handle(&mut world, event.payload) {
+                    Ok(changes) => assert_eq!(changes, []),
+                    Err(error) => refusals += u64::from(error == KdsError::StaleEvent),
+                }
+            }
+            // A tournament plays a match again, to no effect.
+            assert!(refusals > world.counters().events / 2);
+            assert_eq!(structure.audit(&world), Ok(()));
+        };
+    }
+    check!(NearestNeighbours);
+    check!(SpanningTree);
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod motion;
 mod oracle;
 mod plane;
 mod runs;
+mod scenes;
 mod simulator;
 mod steering;
 mod structures;

@@ -104,7 +104,7 @@ fn counters_give_the_four_measures() {
     let counters = simulator.counters();
     assert_eq!((counters.events, counters.efficiency()), (28, 1.0));
     assert_eq!((counters.compactness(), counters.responsiveness()), (7.0 / 8.0, 5));
-    assert!((2..=3).contains(&counters.locality()));
+    assert_eq!(counters.locality(), 2);
 }
 
 #[test]

@@ -170,7 +170,9 @@ impl Subject<2> for ConvexHull<HullEvent> {
     }
 }
 
-const RUNS: [fn(u64, Motion, usize, f64) -> u64; 4] = [
+type Run = fn(u64, Motion, usize, f64) -> u64;
+
+const RUNS: [Run; 4] = [
     run::<Shared<Owner, 1>, 1>,
     run::<Shared<Owner, 2>, 2>,
     run::<Shared<Owner, 3>, 3>,

@@ -5,13 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use kds_core::*;
 use lifelike::crowds;
 use proptest::prelude::*;
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
 
 use crate::STARTS;
 use crate::motion::{MOTIONS, Motion};
 use crate::plane::{Pair, Plane};
-use crate::runs::{Places, Subject, advance, run, run_convoys};
+use crate::runs::{Places, Subject, run, run_convoys};
+use crate::scenes::{run_jumps, run_lattice, run_tours};
 
 /// A graph according to the links reported.
 #[derive(Default)]
@@ -137,54 +136,6 @@ impl Subject<2> for Both {
     }
 }
 
-/// A lattice whose velocities, and on a curve whose accelerations, are a linear map of the places.
-/// So it rests, turns, shears, folds through a line or falls through one point.
-fn run_lattice<S: Subject<2>>(seed: u64, [columns, rows]: [i32; 2], start: f64) -> u64 {
-    let (mut random, mut subject) = (Pcg64::seed_from_u64(seed), S::new(1.0));
-    let mut small = || f64::from(random.random_range(-2..=2));
-    let maps: Vec<_> =
-        (0..1 + seed % 4 / 3).map(|_| [(); 2].map(|()| [small(), small()])).collect();
-    let maps = if seed % 8 == 1 { vec![[[-1.5, 0.0], [0.0, -1.5]]] } else { maps };
-    let mut simulator = Simulator::new(start).unwrap();
-    for index in 0..columns * rows {
-        let [x, y] = [index % columns - 1, index / columns - 2].map(f64::from);
-        let motion = maps.iter().map(|map| Vector::from(map.map(|[a, b]| a * x + b * y)));
-        let terms: Vec<_> = [Vector::from([x, y])].into_iter().chain(motion).collect();
-        let object = simulator.insert(FlightPlan::polynomial(start, &terms).unwrap());
-        subject.change(&mut simulator, object, true).unwrap();
-    }
-    advance(&mut subject, &mut simulator, start + 2.0, 100_000);
-    simulator.counters().events
-}
-
-/// Lets ever more of the objects jump at once, with one leaving before the events are handled.
-fn run_jumps<S: Subject<2>>(seed: u64, motion: Motion, size: usize) -> u64 {
-    let (mut random, mut subject) = (Pcg64::seed_from_u64(seed), S::new(1.0));
-    let mut simulator = Simulator::new(0.0).unwrap();
-    let plan = |random: &mut Pcg64| {
-        let place = motion.place(random) * 2.0 + motion.place(random).coords;
-        motion.plan(random, 0.0, place)
-    };
-    for _ in 0..size {
-        let object = simulator.insert(plan(&mut random));
-        subject.change(&mut simulator, object, true).unwrap();
-    }
-    for share in [0.05, 0.05, 0.1, 0.2, 0.4, 1.0] {
-        let objects: Vec<_> = simulator.objects().collect();
-        for &object in &objects {
-            if random.random_bool(share) {
-                simulator.jump(object, plan(&mut random)).unwrap();
-            }
-        }
-        if let Some(&object) = objects.get(random.random_range(0..2 * size)) {
-            subject.change(&mut simulator, object, false).unwrap();
-            simulator.remove(object).unwrap();
-        }
-        advance(&mut subject, &mut simulator, 0.0, 1000);
-    }
-    simulator.counters().events
-}
-
 proptest! {
     #![proptest_config(crate::seeded(24))]
 
@@ -218,34 +169,42 @@ proptest! {
     }
 }
 
-/// Runs every kind of input, the dear ones more rarely, until there have been `least` events.
-fn soak<S: Subject<2>>(what: &str, least: u64) {
-    let (mut events, mut seed) = (BTreeMap::<String, u64>::new(), 0);
-    while events.values().sum::<u64>() < least {
-        seed += 1;
-        let (size, start) = (5 + seed as usize % 11, STARTS[seed as usize % 3]);
-        let mut count = |kind: &str, new| *events.entry(kind.into()).or_default() += new;
-        for (motion, period) in MOTIONS.into_iter().zip([1, 1, 2, 4, 16, 8]) {
-            if seed % period == 0 {
-                count(&format!("{motion:?}"), run::<S, 2>(seed, motion, size, start));
-            }
+/// Runs every kind of input until there have been `thousands` of events, the cheap kinds for most.
+fn soak<S: Subject<2>>(what: &str, thousands: u64) {
+    let mut all = 0;
+    let mut spend = |kind: &str, share: u64, run: &dyn Fn(u64, usize, f64) -> u64| {
+        let (mut events, mut seed) = (0, 0);
+        while events < share * thousands {
+            seed += 1;
+            events += run(seed, 4 + seed as usize % 10, STARTS[seed as usize % 3]);
         }
-        let sides = [1 + seed as i32 % 5, 1 + seed as i32 / 5 % 5];
-        count("Lattice", run_lattice::<S>(seed, sides, start));
-        count("Jumps", run_jumps::<S>(seed, MOTIONS[seed as usize % 4], 2 * size));
+        all += events;
+        println!("{what} matched the oracle on {kind}: {events} events, {all} in all");
+    };
+    spend("lattices", 2, &|seed, size, start| {
+        run_lattice::<S>(seed, [1 + size as i32 % 5, 1 + seed as i32 / 10 % 5], start)
+    });
+    spend("many jumps", 2, &|seed, size, _| {
+        run_jumps::<S>(seed, MOTIONS[seed as usize % 4], 3 * size)
+    });
+    for motion in MOTIONS {
+        let kind = format!("{motion:?} with churn");
+        spend(&kind, 8, &|seed, size, start| run::<S, 2>(seed, motion, size, start));
     }
-    let all: u64 = events.values().sum();
-    println!("{what} matched the oracle after every instant of {all} events: {events:?}");
+    for (motion, share) in [(Motion::Grid, 50), (Motion::Straight, 900)] {
+        let kind = format!("{motion:?} tours");
+        spend(&kind, share, &|seed, size, start| run_tours::<S>(seed, motion, size, start));
+    }
 }
 
 #[test]
 #[ignore = "the extended run of `cargo xtask soak`"]
 fn soak_delaunay() {
-    soak::<Bare>("the triangulation", 1_000_000);
+    soak::<Bare>("the triangulation", 1000);
 }
 
 #[test]
 #[ignore = "the extended run of `cargo xtask soak`"]
 fn soak_neighbours_and_tree() {
-    soak::<Both>("nearest neighbours and the spanning tree", 100_000);
+    soak::<Both>("nearest neighbours and the spanning tree", 50);
 }

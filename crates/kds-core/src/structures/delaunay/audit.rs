@@ -24,7 +24,7 @@ impl<E> Triangulation<E> {
         for face in mesh.faces() {
             let objects =
                 || Vec::from_iter(mesh.corners(face).into_iter().filter_map(Corner::object));
-            let proof = self.proofs.get(face as usize).copied().unwrap_or_default();
+            let proof = self.proof(face);
             let conditions = upright(simulator, mesh.corners(face))
                 .map_err(|error| Violation::new(error.to_string(), objects()))?;
             for condition in conditions.into_iter().flatten() {

@@ -4,6 +4,7 @@
 //! poles to each other. So there is no boundary, and even one object has faces around it.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::structures::links::LinkLog;
 use crate::structures::{Pair, pair};
@@ -24,12 +25,12 @@ impl Corner {
 pub(super) type FaceIndex = u32;
 
 /// An edge as one of its faces has it, anticlockwise: 3 · the face + the corner that it starts at.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Side(pub u32);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Side(u32);
 
 impl Side {
     pub fn all(face: FaceIndex) -> [Self; 3] {
-        [0, 1, 2].map(|corner| Self(3 * face + corner))
+        [Self(3 * face), Self(3 * face + 1), Self(3 * face + 2)]
     }
 
     pub fn face(self) -> FaceIndex {
@@ -41,11 +42,11 @@ impl Side {
     }
 
     pub fn next(self) -> Self {
-        Self::all(self.face())[(self.corner() + 1) % 3]
+        Self(if self.corner() == 2 { self.0 - 2 } else { self.0 + 1 })
     }
 
     pub fn previous(self) -> Self {
-        self.next().next()
+        Self(if self.corner() == 0 { self.0 + 2 } else { self.0 - 1 })
     }
 }
 
@@ -80,7 +81,7 @@ impl Mesh {
     }
 
     pub fn is_live(&self, face: FaceIndex) -> bool {
-        self.faces.get(face as usize).is_some_and(|face| face.corners != VACANT.corners)
+        self.faces.get(face as usize).is_some_and(|face| face.twins != VACANT.twins)
     }
 
     pub fn faces(&self) -> impl Iterator<Item = FaceIndex> {
@@ -101,8 +102,8 @@ impl Mesh {
 
     /// The start and the end of a side, and the third corner of its face.
     pub fn seen_from(&self, side: Side) -> [Corner; 3] {
-        let corners = self.corners(side.face());
-        [0, 1, 2].map(|step| corners[(side.corner() + step) % 3])
+        let corners = &self.faces[side.face() as usize].corners;
+        [corners[side.corner()], corners[side.next().corner()], corners[side.previous().corner()]]
     }
 
     /// The same, and the third corner of the face beyond.

@@ -4,12 +4,13 @@ mod audit;
 mod geometry;
 mod insertion;
 mod mesh;
+mod proof;
 mod removal;
 mod triangulation;
 
 use serde::{Deserialize, Serialize};
 
-use self::mesh::Corner;
+use self::mesh::{Corner, FaceIndex, Side};
 pub(super) use self::triangulation::Triangulation;
 use super::{Link, Wrap, external};
 use crate::{KdsError, ObjectId, Simulator, Violation};
@@ -20,8 +21,8 @@ pub struct DelaunayEvent(Cause);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 enum Cause {
-    Face(u32),
-    Edge(u32),
+    Face(FaceIndex),
+    Edge(Side),
     Guest(ObjectId),
 }
 
@@ -30,7 +31,7 @@ enum Cause {
 ///
 /// | Objects that stay | Outcome |
 /// | --- | --- |
-/// | On one empty circle | Any triangles that fill their polygon. A tie flips no edge |
+/// | On one empty circle | Any triangles that fill their polygon. The tie itself flips no edge |
 /// | In a line on the hull | Each is a corner. No triangle is flat |
 /// | All on one line | No triangles, and edges from each object to the next |
 /// | At one place | One is the corner. Each other has a single edge, to that one |

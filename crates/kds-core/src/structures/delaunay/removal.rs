@@ -17,29 +17,48 @@ impl<E> Triangulation<E> {
         simulator: &mut Simulator<E, D>,
     ) -> Result<(), KdsError> {
         // Without the objects that have jumped, the others are where they were.
-        let mut jumpers = Vec::new();
+        let (mut jumpers, mut open, mut stuck) = (Vec::new(), Vec::new(), Vec::new());
         for &face in &self.mesh.touched {
-            if self.mesh.is_live(face) && !is_upright(simulator, self.mesh.corners(face))? {
+            if self.is_overturned(simulator, face)? {
                 let objects = self.mesh.corners(face).into_iter().filter_map(Corner::object);
                 jumpers.extend(objects.filter(|&object| simulator.has_jumped(object)));
+                open.push(face);
             }
         }
-        let (most, mut checked) = (self.waiting.len() + FEW + self.len() / SHARE, 0);
-        while let Some(&face) = self.mesh.touched.get(checked) {
-            if self.waiting.len() > most {
-                self.evict_all(simulator);
-                break;
-            } else if let Some(object) = jumpers.pop() {
+        let most = self.waiting.len() + FEW + self.len() / SHARE;
+        while self.waiting.len() <= most {
+            let seen = self.mesh.touched.len();
+            if let Some(object) = jumpers.pop() {
                 self.evict(simulator, object)?;
-            } else if !self.mesh.is_live(face) || is_upright(simulator, self.mesh.corners(face))? {
-                checked += 1;
-            } else if let Some(side) = self.righting_flip(simulator, face)? {
-                self.mesh.flip(side);
+            } else if let Some(face) = open.pop() {
+                if self.is_overturned(simulator, face)? {
+                    match self.righting_flip(simulator, face)? {
+                        // It may make way for the next, as when a row turns through the vertical.
+                        Some(side) => {
+                            open.extend(self.mesh.flip(side).map(|it| self.mesh.twin(it).face()))
+                        }
+                        None => stuck.push(face),
+                    }
+                }
+            } else if let Some(face) = stuck.pop() {
+                if self.is_overturned(simulator, face)? {
+                    self.evict(simulator, self.suspect(simulator, face))?;
+                }
             } else {
-                self.evict(simulator, self.suspect(simulator, face))?;
+                return Ok(());
             }
+            open.extend(&self.mesh.touched[seen..]);
         }
+        self.evict_all(simulator);
         Ok(())
+    }
+
+    fn is_overturned<const D: usize>(
+        &self,
+        simulator: &Simulator<E, D>,
+        face: FaceIndex,
+    ) -> Result<bool, KdsError> {
+        Ok(self.mesh.is_live(face) && !is_upright(simulator, self.mesh.corners(face))?)
     }
 
     /// Makes an object wait, with its guests. It never asks where the object is.

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::geometry::{coincide, legal, upright};
-use super::mesh::{Corner, FaceIndex, Mesh, Side};
+use super::geometry::{coincide, legal};
+use super::mesh::{Corner, Mesh, Side};
+use super::proof::Proof;
 use super::{Cause, DelaunayEvent};
 use crate::structures::ledger::{Ledger, has_failed};
 use crate::structures::{Pair, Wrap, pair};
@@ -25,14 +26,7 @@ pub(in crate::structures) struct Triangulation<E> {
     pub(super) waiting: Vec<ObjectId>,
     /// Whether an error has cut a repair short, so that the next must start from nothing.
     is_cut_short: bool,
-    ledger: Ledger<DelaunayEvent, E>,
-}
-
-/// A face's certificates. Both faces of an edge have that of the edge.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Proof {
-    pub upright: [CertificateId; 2],
-    pub legal: [CertificateId; 3],
+    pub(super) ledger: Ledger<DelaunayEvent, E>,
 }
 
 impl<E> Triangulation<E> {
@@ -109,17 +103,28 @@ impl<E> Triangulation<E> {
         simulator: &mut Simulator<E, D>,
         event: DelaunayEvent,
     ) -> Result<Vec<Link>, KdsError> {
-        let proof = |face: FaceIndex| self.proofs.get(face as usize).copied().unwrap_or_default();
         let failed = |id| has_failed(simulator, id);
         let is_expected = match event.0 {
-            Cause::Face(face) => proof(face).upright.into_iter().any(failed),
-            Cause::Edge(side) => failed(proof(Side(side).face()).legal[Side(side).corner()]),
+            Cause::Face(face) => self.proof(face).upright.into_iter().any(failed),
+            Cause::Edge(side) => {
+                self.prefetch_flip(simulator, side);
+                failed(self.proof(side.face()).legal[side.corner()])
+            }
             Cause::Guest(guest) => self.hosts.get(&guest).is_some_and(|&(_, id)| failed(id)),
         };
-        if is_expected {
-            self.repair(simulator, Some(event), None)
-        } else {
-            Err(KdsError::StaleEvent)
+        match event.0 {
+            _ if !is_expected => Err(KdsError::StaleEvent),
+            // One flip nearly always mends a lone edge, and the new certificates tell if not.
+            Cause::Edge(side)
+                if simulator.is_settled()
+                    && !self.is_cut_short
+                    && self.is_illegal(simulator, side)? =>
+            {
+                self.mesh.flip(side);
+                self.certify_touched(simulator)?;
+                self.repair(simulator, None, None)
+            }
+            _ => self.repair(simulator, Some(event), None),
         }
     }
 
@@ -131,11 +136,11 @@ impl<E> Triangulation<E> {
         event: Option<DelaunayEvent>,
         leaving: Option<ObjectId>,
     ) -> Result<Vec<Link>, KdsError> {
-        let mut sides = Vec::with_capacity(16);
+        let mut sides = Vec::new();
         for DelaunayEvent(cause) in self.ledger.due(simulator).into_iter().chain(event) {
             match cause {
                 Cause::Face(face) => self.mesh.touched.push(face),
-                Cause::Edge(side) => sides.push(Side(side)),
+                Cause::Edge(side) => sides.push(side),
                 Cause::Guest(guest) => self.evict(simulator, guest)?,
             }
         }
@@ -166,13 +171,19 @@ impl<E> Triangulation<E> {
         sides: &mut Vec<Side>,
     ) -> Result<(), KdsError> {
         while let Some(side) = sides.pop() {
-            if let Some(condition) = legal(self.mesh.quad(side))
-                && !simulator.holds(&condition)?
-            {
+            if self.is_illegal(simulator, side)? {
                 sides.extend(self.mesh.flip(side));
             }
         }
         Ok(())
+    }
+
+    fn is_illegal<const D: usize>(
+        &self,
+        simulator: &Simulator<E, D>,
+        side: Side,
+    ) -> Result<bool, KdsError> {
+        legal(self.mesh.quad(side)).map_or(Ok(false), |condition| simulator.holds(&!condition))
     }
 
     /// Makes `guest` one of the vertex `host`.
@@ -204,40 +215,5 @@ impl<E> Triangulation<E> {
                 self.waiting.push(guest);
             }
         }
-    }
-
-    fn certify_touched<const D: usize>(
-        &mut self,
-        simulator: &mut Simulator<E, D>,
-    ) -> Result<(), KdsError> {
-        let Self { mesh, proofs, ledger, .. } = self;
-        mesh.touched.sort_unstable();
-        mesh.touched.dedup();
-        proofs.resize(proofs.len().max(mesh.face_count() as usize), Proof::default());
-        for &face in &mesh.touched {
-            let Proof { upright, legal } =
-                proofs.get_mut(face as usize).map(std::mem::take).unwrap_or_default();
-            upright.into_iter().chain(legal).for_each(|id| _ = simulator.cancel(id));
-        }
-        for &face in mesh.touched.iter().filter(|&&face| mesh.is_live(face)) {
-            for (index, condition) in
-                upright(simulator, mesh.corners(face))?.into_iter().flatten().enumerate()
-            {
-                proofs[face as usize].upright[index] =
-                    ledger.certify(simulator, condition, DelaunayEvent(Cause::Face(face)))?;
-            }
-            for side in Side::all(face) {
-                if proofs[face as usize].legal[side.corner()] == CertificateId::default() {
-                    let certify =
-                        |it| ledger.certify(simulator, it, DelaunayEvent(Cause::Edge(side.0)));
-                    let id = legal(mesh.quad(side)).map(certify).transpose()?.unwrap_or_default();
-                    for side in [side, mesh.twin(side)] {
-                        proofs[side.face() as usize].legal[side.corner()] = id;
-                    }
-                }
-            }
-        }
-        mesh.touched.clear();
-        Ok(())
     }
 }

@@ -1,11 +1,11 @@
 use std::collections::BTreeMap;
 
 use super::groups::Groups;
+use crate::Simulator;
 use crate::structures::ledger::Ledger;
 use crate::structures::links::LinkLog;
 use crate::structures::picks::{PickEvent, Picks, Repick, placing};
 use crate::structures::{Link, Pair, Wrap};
-use crate::Simulator;
 
 /// The minimum spanning tree of a changing graph, as all the rounds of Borůvka's method.
 ///
