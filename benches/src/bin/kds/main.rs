@@ -1,5 +1,7 @@
-//! `kds-core`: the price of exact event order, and the four measures of each ready-made structure.
+//! `kds-core`: the price of exact event order, the Delaunay triangulation beside a peer, and the
+//! four measures of each ready-made structure.
 
+mod delaunay;
 mod queues;
 mod sorting;
 mod structures;
@@ -17,6 +19,7 @@ fn main() -> Result<()> {
     against_plain_floats(&mut suite)?;
     event_queues(&mut suite)?;
     through_one_place(&mut suite)?;
+    delaunay::measure(&mut suite)?;
     suite.table(structures::measure(if suite.full() { 4000 } else { 500 })?);
     suite.finish()
 }

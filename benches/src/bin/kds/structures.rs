@@ -4,7 +4,8 @@ use anyhow::Result;
 use benches::{Table, row, timed};
 use fl_core::{Motion, Scenario};
 use kds_core::{
-    Along, BoundingBox, ClosestPair, ConvexHull, PairsWithin, Simulator, SortedList, Tournament,
+    Along, BoundingBox, ClosestPair, ConvexHull, Delaunay, NearestNeighbours, PairsWithin,
+    Simulator, SortedList, SpanningTree, Tournament,
 };
 
 const SAMPLES: usize = 30;
@@ -61,5 +62,8 @@ pub fn measure(nodes: usize) -> Result<Table> {
     run!("Pairs within 10", PairsWithin::new(10.0, |event| event)?);
     run!("Closest pair", ClosestPair::new(|event| event));
     run!("Convex hull", ConvexHull::new(|event| event));
+    run!("Delaunay", Delaunay::new(|event| event));
+    run!("Nearest neighbours", NearestNeighbours::new(|event| event));
+    run!("Spanning tree", SpanningTree::new(|event| event));
     Ok(table)
 }
