@@ -16,6 +16,10 @@ const SCALE: f64 = 1e25;
 /// The share of a coefficient's magnitude that covers the rounding in working it out.
 const MARGIN: f64 = 12.0 * f64::EPSILON;
 
+/// A look that settles nothing must get ahead by this share of the newest piece's age. So such looks
+/// are few, however they come about.
+const LEAST_STRIDE: f64 = 0.25;
+
 /// A figure from an instant until `end`, when the next piece of any of its objects starts.
 pub(super) struct Straight<'a> {
     pub figure: &'a Figure,
@@ -66,8 +70,13 @@ impl Straight<'_> {
             }
             Reach::Zero(at) | Reach::Clear(at) => at,
         };
-        let until = if clear < limit { (origin + clear).next_down() } else { f64::INFINITY };
-        (until > origin).then_some(Outlook::HoldsUntil(until.min(self.end)))
+        if clear >= limit {
+            return Some(Outlook::HoldsUntil(self.end));
+        }
+        let ages = self.drifts.iter().map(|[x, _]| (origin - x.start).abs());
+        let until = (origin + clear).next_down().min(self.end);
+        let is_stride = until - origin > LEAST_STRIDE * ages.fold(f64::INFINITY, f64::min);
+        is_stride.then_some(Outlook::HoldsUntil(until))
     }
 
     /// The root just beyond `at`, up to which the band has `sign`, if it is a plain crossing.

@@ -100,6 +100,31 @@ fn overflow_and_underflow_fall_back_on_exact_arithmetic() {
 }
 
 #[test]
+fn a_root_at_the_end_of_a_piece_is_reached_where_floats_are_dense() {
+    // The three come into line at time 0, as two of them stop.
+    let legs = [
+        (-0.75, [-2.0, 0.0], [1.0, -2.0]),
+        (-0.75, [-2.0, -1.0], [0.0, -2.0]),
+        (-0.5, [-1.0, -2.0], [0.0, -2.0]),
+    ];
+    let mut simulator = Simulator::new(-0.5).unwrap();
+    let [a, b, c] = legs.map(|(start, from, to)| {
+        simulator
+            .insert(FlightPlan::through([(start, from.into()), (start + 0.75, to.into())]).unwrap())
+    });
+    let mut condition = Condition::left_turn(a, b, c);
+    simulator.certify(condition.clone(), ()).unwrap();
+    while simulator.step().is_some() {
+        condition = !condition;
+        simulator.certify(condition.clone(), ()).unwrap();
+    }
+    assert_eq!(
+        (simulator.holds(&Condition::left_turn(a, b, c)), simulator.audit()),
+        (Ok(false), Ok(()))
+    );
+}
+
+#[test]
 fn two_thousand_points_through_one_place_come_out_reversed() {
     let mut simulator = Simulator::new(0.0).unwrap();
     let plans = (0..2000).map(f64::from).map(|place| polynomial(&[place, -3.0 * place]));

@@ -172,12 +172,19 @@ proptest! {
 /// Runs every kind of input until there have been `thousands` of events, the cheap kinds for most.
 fn soak<S: Subject<2>>(what: &str, thousands: u64) {
     let mut all = 0;
-    let mut spend = |kind: &str, share: u64, run: &dyn Fn(u64, usize, f64) -> u64| {
-        let (mut events, mut seed) = (0, 0);
-        while events < share * thousands {
-            seed += 1;
-            events += run(seed, 4 + seed as usize % 10, STARTS[seed as usize % 3]);
-        }
+    let mut spend = |kind: &str, share: u64, run: &(dyn Fn(u64, usize, f64) -> u64 + Sync)| {
+        let half = |mut seed: u64| {
+            let mut events = 0;
+            while 2 * events < share * thousands {
+                seed += 1;
+                events += run(seed, 4 + seed as usize % 10, STARTS[seed as usize % 3]);
+            }
+            events
+        };
+        let events = std::thread::scope(|scope| {
+            let other = scope.spawn(|| half(1 << 20));
+            half(0) + other.join().unwrap()
+        });
         all += events;
         println!("{what} matched the oracle on {kind}: {events} events, {all} in all");
     };
@@ -189,9 +196,13 @@ fn soak<S: Subject<2>>(what: &str, thousands: u64) {
     });
     for motion in MOTIONS {
         let kind = format!("{motion:?} with churn");
-        spend(&kind, 8, &|seed, size, start| run::<S, 2>(seed, motion, size, start));
+        spend(
+            &kind,
+            if matches!(motion, Motion::Curved | Motion::GridCurved) { 3 } else { 5 },
+            &|seed, size, start| run::<S, 2>(seed, motion, size, start),
+        );
     }
-    for (motion, share) in [(Motion::Grid, 50), (Motion::Straight, 900)] {
+    for (motion, share) in [(Motion::Grid, 30), (Motion::Straight, 940)] {
         let kind = format!("{motion:?} tours");
         spend(&kind, share, &|seed, size, start| run_tours::<S>(seed, motion, size, start));
     }
