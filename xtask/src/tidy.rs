@@ -18,6 +18,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("fl-core", &["geom"]),
     ("static-fl", &["geom", "fl-core"]),
     ("kinetic-fl", &["geom", "kds-core", "rangetree", "fl-core"]),
+    ("planned-fl", &["geom", "fl-core", "static-fl"]),
     ("local-fl", &["geom", "fl-core"]),
     ("unearth", &["geom", "flow", "mis-local"]),
     ("formats", &["geom"]),

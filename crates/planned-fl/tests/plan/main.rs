@@ -1,0 +1,6 @@
+//! Schedules and bounds against brute force.
+
+mod guarantees;
+mod interface;
+mod optimum;
+mod world;
