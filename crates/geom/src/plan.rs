@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Point, Vector, in_range};
@@ -13,12 +15,14 @@ const CONTINUITY_TOLERANCE: f64 = 1e-9;
 /// Each [`Piece`] is a polynomial in the time since its own start, so epoch timestamps cost no
 /// precision. A plan covers all time: the first piece also holds before its start, and the last
 /// holds for ever. Pieces meet up to rounding, which is one part in 10⁹ of the terms summed.
+///
+/// A clone shares the pieces, and takes O(1).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "StoredPlan<D>", into = "StoredPlan<D>")]
 pub struct FlightPlan<const D: usize> {
-    starts: Vec<f64>,
+    starts: Arc<[f64]>,
     /// `terms` coefficients for each piece, lowest power first.
-    coefficients: Vec<Vector<D>>,
+    coefficients: Arc<[Vector<D>]>,
     terms: usize,
 }
 
@@ -93,14 +97,18 @@ impl<const D: usize> FlightPlan<D> {
     ) -> Result<Self, PlanError> {
         let pieces: Vec<(f64, C)> = pieces.into_iter().collect();
         let terms = pieces.iter().map(|(_, piece)| piece.as_ref().len()).max().unwrap_or(0);
-        let mut plan = Self::with_capacity(pieces.len(), terms.min(MAX_DEGREE + 1));
+        let mut plan = Draft::with_capacity(pieces.len(), terms.min(MAX_DEGREE + 1));
+        let piece = |index: usize| {
+            let (start, coefficients) = &pieces[index];
+            Piece { start: *start, end: f64::INFINITY, coefficients: coefficients.as_ref() }
+        };
         for (index, (start, coefficients)) in pieces.iter().enumerate() {
             plan.push(index, *start, coefficients.as_ref())?;
-            if index > 0 && !plan.piece(index - 1).meets(&plan.piece(index), *start) {
+            if index > 0 && !piece(index - 1).meets(&piece(index), *start) {
                 return Err(PlanError::Discontinuous(index));
             }
         }
-        if pieces.is_empty() { Err(PlanError::Empty) } else { Ok(plan) }
+        if pieces.is_empty() { Err(PlanError::Empty) } else { Ok(plan.finish()) }
     }
 
     /// Moves straight from each `(time, position)` to the next, and rests before the first and
@@ -114,7 +122,7 @@ impl<const D: usize> FlightPlan<D> {
     ) -> Result<Self, PlanError> {
         let mut waypoints = waypoints.into_iter();
         let (mut time, mut position) = waypoints.next().ok_or(PlanError::Empty)?;
-        let mut plan = Self::with_capacity(waypoints.size_hint().0 + 2, 2);
+        let mut plan = Draft::with_capacity(waypoints.size_hint().0 + 2, 2);
         plan.push(0, time.next_down(), &[position.coords])?;
         let mut index = 0;
         for (next_time, next_position) in waypoints {
@@ -128,28 +136,7 @@ impl<const D: usize> FlightPlan<D> {
             (index, time, position) = (index + 1, next_time, next_position);
         }
         plan.push(index, time, &[position.coords])?;
-        Ok(plan)
-    }
-
-    fn with_capacity(pieces: usize, terms: usize) -> Self {
-        let coefficients = Vec::with_capacity(pieces * terms);
-        Self { starts: Vec::with_capacity(pieces), coefficients, terms }
-    }
-
-    fn push(&mut self, index: usize, start: f64, terms: &[Vector<D>]) -> Result<(), PlanError> {
-        if terms.is_empty() {
-            return Err(PlanError::Empty);
-        } else if terms.len() > self.terms {
-            return Err(PlanError::DegreeTooHigh(index));
-        } else if !(in_range(start) && terms.iter().flatten().all(|&value| in_range(value))) {
-            return Err(PlanError::OutOfRange(index));
-        } else if self.starts.last().is_some_and(|&last| start <= last) {
-            return Err(PlanError::OutOfOrder(index));
-        }
-        self.starts.push(start);
-        self.coefficients.extend_from_slice(terms);
-        self.coefficients.resize(self.starts.len() * self.terms, Vector::zeros());
-        Ok(())
+        Ok(plan.finish())
     }
 
     /// An upper bound on the degree of every piece.
@@ -208,6 +195,41 @@ impl<const D: usize> FlightPlan<D> {
     /// to the other is no jump. Takes O(log pieces).
     pub fn meets(&self, other: &Self, time: f64) -> bool {
         self.piece_at(time).meets(&other.piece_at(time), time)
+    }
+}
+
+/// The pieces of a plan that is being made.
+struct Draft<const D: usize> {
+    starts: Vec<f64>,
+    coefficients: Vec<Vector<D>>,
+    terms: usize,
+}
+
+impl<const D: usize> Draft<D> {
+    fn with_capacity(pieces: usize, terms: usize) -> Self {
+        let coefficients = Vec::with_capacity(pieces * terms);
+        Self { starts: Vec::with_capacity(pieces), coefficients, terms }
+    }
+
+    fn push(&mut self, index: usize, start: f64, terms: &[Vector<D>]) -> Result<(), PlanError> {
+        if terms.is_empty() {
+            return Err(PlanError::Empty);
+        } else if terms.len() > self.terms {
+            return Err(PlanError::DegreeTooHigh(index));
+        } else if !(in_range(start) && terms.iter().flatten().all(|&value| in_range(value))) {
+            return Err(PlanError::OutOfRange(index));
+        } else if self.starts.last().is_some_and(|&last| start <= last) {
+            return Err(PlanError::OutOfOrder(index));
+        }
+        self.starts.push(start);
+        self.coefficients.extend_from_slice(terms);
+        self.coefficients.resize(self.starts.len() * self.terms, Vector::zeros());
+        Ok(())
+    }
+
+    fn finish(self) -> FlightPlan<D> {
+        let Self { starts, coefficients, terms } = self;
+        FlightPlan { starts: starts.into(), coefficients: coefficients.into(), terms }
     }
 }
 
