@@ -5,7 +5,8 @@ use geom::Point;
 use kds_core::ObjectId;
 use smallvec::SmallVec;
 
-use super::cell::{Cell, CellKey, Member, map_cells};
+use super::batch::map_cells;
+use super::cell::{Cell, CellKey, Member};
 use super::certificate::{Certificate, Certifier};
 use super::course::Course;
 use super::layout::Slot;
@@ -27,6 +28,11 @@ impl<const D: usize> Steady<D> {
         let mut due = std::mem::take(&mut self.due);
         due.retain(|&key| self.layout.cells.contains_key(key));
         let renewals = map_cells(&due, |(), key| self.renewals(&self.layout.cells[key]));
+        let moves_facility =
+            |renewals: &&Vec<(usize, _, _)>| renewals.first().is_some_and(|it| it.0 == 0);
+        if 2 * renewals.iter().filter(moves_facility).count() > self.layout.cells.len() {
+            self.layout.mark_all_stale();
+        }
         for (key, renewals) in due.into_iter().zip(renewals) {
             self.watch_cell(key, renewals.len());
             for (index, anchor, certificate) in renewals {

@@ -41,11 +41,13 @@ pub(super) struct Appraiser<const D: usize> {
     sites: Vec<usize>,
 }
 
-/// The two prices of an appraisal. `guard` is at least `trigger` for every node.
+/// The prices of an appraisal. None is below `trigger` for any node.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Thresholds {
     pub trigger: Price,
     pub guard: Price,
+    /// The price after which the members' gain bounds hold.
+    pub bounded: Price,
 }
 
 impl Appraisal {
@@ -69,9 +71,13 @@ impl<const D: usize> Appraiser<D> {
     /// Looks at each move of the cell that no gain bound rules out. Unless the appraisal is urgent, no move of
     /// the cell gains more than the guard.
     pub fn appraise(&mut self, layout: &Layout<D>, key: CellKey, prices: Thresholds) -> Appraisal {
-        let cell = &layout.cells[key];
-        let gain_bounds: Vec<_> =
-            cell.members.iter().map(|member| member.gain_bound + cell.gain_rise).collect();
+        let (cell, Thresholds { trigger, bounded, .. }) = (&layout.cells[key], prices);
+        let rise =
+            cell.gain_rise + (trigger.closing(cell.facility()) - bounded.closing(cell.facility()));
+        let bound = |site: &Member<D>| {
+            site.gain_bound + rise + (bounded.opening(site) - trigger.opening(site))
+        };
+        let gain_bounds: Vec<_> = cell.members.iter().map(bound).collect();
         self.sites.clear();
         self.sites.extend((1..gain_bounds.len()).filter(|&site| gain_bounds[site] > 0.0));
         let mut appraisal = Appraisal { gain_bounds, ..Appraisal::default() };

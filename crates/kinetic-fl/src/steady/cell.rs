@@ -3,7 +3,6 @@
 use fl_core::{Service, Weights};
 use geom::{IndexHandle, Point};
 use kds_core::{CertificateId, ObjectId};
-use rayon::prelude::*;
 
 use super::certificate::Certificate;
 use super::frame::FrameKey;
@@ -22,12 +21,6 @@ pub(super) const LONE_DISTANCE: f64 = 2.0;
 /// In a frame, a node is *sheltered* if the facilities outside are this many times its scale away
 /// from its own. The optimum then serves it from within the frame.
 pub(super) const SHELTER: f64 = 20.0;
-
-/// With fewer cells than this, handing them to other threads costs more than it saves.
-const WORTH_THREADS: usize = 96;
-
-/// A thread takes at least this many cells at a time, for the same reason.
-const CELLS_A_TASK: usize = 8;
 
 /// A node as its cell sees it.
 #[derive(Clone, Copy, Debug)]
@@ -94,7 +87,7 @@ impl<const D: usize> Member<D> {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Cell<const D: usize> {
     /// The facility comes first.
     pub members: Vec<Member<D>>,
@@ -219,19 +212,4 @@ pub(super) fn sift<T>(items: &[T], keep: impl Fn(&T) -> bool) -> impl Iterator<I
             Some(item)
         })
     })
-}
-
-/// Applies `work` to each cell, with a scratch value, and on several threads if there are many.
-pub(super) fn map_cells<Scratch: Default, T: Send>(
-    keys: &[CellKey],
-    work: impl Fn(&mut Scratch, CellKey) -> T + Sync,
-) -> Vec<T> {
-    if keys.len() < WORTH_THREADS {
-        let mut scratch = Scratch::default();
-        return keys.iter().map(|&key| work(&mut scratch, key)).collect();
-    }
-    keys.par_iter()
-        .with_min_len(CELLS_A_TASK)
-        .map_init(Scratch::default, |scratch, &key| work(scratch, key))
-        .collect()
 }

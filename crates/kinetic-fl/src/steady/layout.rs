@@ -60,6 +60,9 @@ pub(super) struct Layout<const D: usize> {
     pub waiting: Vec<Member<D>>,
     /// Cells whose members' distances may be wrong.
     pub stale: CellSet,
+    /// Every cell is stale, and will be appraised afresh. When most facilities move at once, that is
+    /// cheaper than to find the cells that each affects.
+    pub is_all_stale: bool,
     /// Cells whose summary may be wrong.
     pub changed: CellSet,
     /// Cells that may have a move worth its price.
@@ -151,7 +154,14 @@ impl<const D: usize> Layout<D> {
 
     /// Marks the cells that a facility appearing or vanishing at `place` can affect.
     fn mark_stale_near(&mut self, place: &Point<D>) {
-        self.index.within_or_reached(place, -1.0, |cell, _| self.stale.add(cell));
+        if !self.is_all_stale {
+            self.index.within_or_reached(place, -1.0, |cell, _| self.stale.add(cell));
+        }
+    }
+
+    pub fn mark_all_stale(&mut self) {
+        self.is_all_stale = true;
+        self.cells.keys().for_each(|key| self.stale.add(key));
     }
 
     pub fn open_cell(&mut self, mut member: Member<D>) {

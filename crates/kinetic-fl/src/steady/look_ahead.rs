@@ -1,7 +1,7 @@
 //! Look-ahead: of the moves that lower the cost now, make one whose gain will last.
 
 use fl_core::{Move, Savings, Service};
-use geom::{Aabb, Euclidean, Point, Vector, distance};
+use geom::{Aabb, Point, Vector};
 
 use super::appraise::{Appraisal, Offer};
 use super::cell::{Cell, CellKey, Member, sift};
@@ -99,7 +99,8 @@ fn foresee<const D: usize>(
     for (cell, (facility, ())) in region.iter().zip(&facilities) {
         let in_reach = |member: &Member<D>| {
             let point = ahead(member, elapsed);
-            sites.distance(&point, &Euclidean) <= distance(&point, facility)
+            let nearest_site = point.sup(&sites.min).inf(&sites.max);
+            (point - nearest_site).norm_squared() <= (point - facility).norm_squared()
         };
         for member in sift(&cell.members, in_reach) {
             let point = ahead(member, elapsed);

@@ -3,6 +3,7 @@
 mod anchors;
 mod appraise;
 mod audit;
+mod batch;
 mod carrier;
 mod cell;
 mod certificate;

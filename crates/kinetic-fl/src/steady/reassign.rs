@@ -5,7 +5,8 @@ use kds_core::ObjectId;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::cell::{CellKey, Member, map_cells};
+use super::batch::{change_cells, map_cells, sort_by_place};
+use super::cell::{CellKey, Member};
 use super::layout::{Layout, Slot};
 
 /// A newcomer opens once the newcomers of its nearest facility cost this many times its opening
@@ -22,19 +23,29 @@ impl<const D: usize> Layout<D> {
     /// Brings every cell up to date, and returns those that changed. Newcomers that
     /// become facilities at once are passed to `opened`.
     pub fn refresh(&mut self, leash_share: f64, opened: impl FnMut(ObjectId)) -> Vec<CellKey> {
+        if self.waiting.len() > self.slots.len() / 2 {
+            self.mark_all_stale();
+        }
         self.assign_waiting(opened);
+        let is_all_stale = std::mem::take(&mut self.is_all_stale);
         while !self.stale.is_empty() {
             let mut stale = self.stale.take();
             stale.retain(|&key| self.cells.contains_key(key));
+            sort_by_place(&self.cells, &mut stale);
             let measured = map_cells(&stale, |rivals, key| self.distances(key, rivals));
             stale
                 .into_iter()
                 .zip(measured)
                 .for_each(|(key, distances)| self.reassign(key, distances));
         }
-        let (changed, mut scratch) = (self.changed.take(), Vec::new());
-        for &key in &changed {
-            let horizon = self.cells[key].summarise(leash_share, &mut scratch);
+        let changed = self.changed.take();
+        let horizons = change_cells(&mut self.cells, &changed, |scratch, cell| {
+            if is_all_stale {
+                (cell.gain_rise, cell.spillover) = (f64::INFINITY, 0.0);
+            }
+            cell.summarise(leash_share, scratch)
+        });
+        for (&key, horizon) in changed.iter().zip(horizons) {
             self.index.set_reach(self.cells[key].handle, horizon);
             self.frames.check(&mut self.cells[key], leash_share);
         }

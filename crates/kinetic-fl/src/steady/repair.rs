@@ -4,7 +4,8 @@ use fl_core::{Move, Role};
 use rustc_hash::FxHashSet;
 
 use super::appraise::{Appraisal, Appraiser, Thresholds};
-use super::cell::{CellKey, map_cells};
+use super::batch::{CELLS_IN_CACHE, map_cells, map_slowly, sort_by_place};
+use super::cell::CellKey;
 use super::price::{self, Price};
 use super::{Steady, look_ahead};
 
@@ -32,25 +33,23 @@ impl<const D: usize> Steady<D> {
     fn make_moves(&mut self) {
         let mut visited = FxHashSet::default();
         while !self.layout.unappraised.is_empty() {
-            let mut unappraised = self.layout.unappraised.take();
-            unappraised.retain(|&key| self.layout.cells.contains_key(key));
-            let prices = self.thresholds(1.0);
-            let appraisals = map_cells(&unappraised, |appraiser: &mut Appraiser<D>, key| {
-                appraiser.appraise(&self.layout, key, prices)
+            let promising = self.appraise_all();
+            // Look-ahead refuses most moves, which can be found out for all cells at once. Newcomers
+            // pay so little that theirs are mostly made.
+            let choices = map_slowly(&promising, |appraiser, key| {
+                let is_old = self.layout.cells[key].facility().arrived < self.simulator.now();
+                is_old.then(|| self.choose(appraiser, key))
             });
-            let mut promising = Vec::new();
-            for (key, appraisal) in unappraised.into_iter().zip(appraisals) {
-                self.accept(key, &appraisal);
-                promising
-                    .extend((!appraisal.offers.is_empty()).then_some((appraisal.best_gain, key)));
-            }
-            // The best move often makes its neighbours' needless.
-            promising.sort_by(|a, b| b.0.total_cmp(&a.0));
             let moves = self.counters.moves;
-            for (_, key) in promising {
-                let is_promising =
-                    self.counters.moves == moves || !self.appraise(key, 1.0).offers.is_empty();
-                if is_promising && self.improve(key) {
+            for (key, choice) in promising.into_iter().zip(choices) {
+                self.counters.appraisals += choice.map_or(0, |(_, appraisals)| appraisals);
+                let step = match choice {
+                    Some((step, _)) if step.is_none() || self.counters.moves == moves => step,
+                    _ => self.choose_again(key),
+                };
+                if let Some(step) = step {
+                    self.make_move(key, step);
+                    self.refresh();
                     // Every change of an anchor is an event.
                     let state = (self.counters.events, self.layout.fingerprint);
                     debug_assert!(visited.insert(state), "the moves go round in a circle");
@@ -59,17 +58,36 @@ impl<const D: usize> Steady<D> {
         }
     }
 
-    /// Looks for moves that gain more than `factor` times their price.
-    fn thresholds(&self, factor: f64) -> Thresholds {
-        let trigger = Price::Own { factor, now: self.simulator.now() };
-        Thresholds { trigger, guard: Price::Flat(price::guard(self.settings.switch_cost).share()) }
+    /// Returns the cells with a move that is worth its price now. Among neighbours the best come
+    /// first, since their moves often make their neighbours' needless.
+    fn appraise_all(&mut self) -> Vec<CellKey> {
+        let mut unappraised = self.layout.unappraised.take();
+        unappraised.retain(|&key| self.layout.cells.contains_key(key));
+        sort_by_place(&self.layout.cells, &mut unappraised);
+        let prices = self.thresholds(1.0);
+        let appraisals = map_cells(&unappraised, |appraiser: &mut Appraiser<D>, key| {
+            appraiser.appraise(&self.layout, key, prices)
+        });
+        let mut promising = Vec::new();
+        for (key, appraisal) in unappraised.into_iter().zip(appraisals) {
+            self.accept(key, &appraisal);
+            promising.extend((!appraisal.offers.is_empty()).then_some((appraisal.best_gain, key)));
+        }
+        for near in promising.chunks_mut(CELLS_IN_CACHE) {
+            near.sort_by(|a, b| b.0.total_cmp(&a.0));
+        }
+        promising.into_iter().map(|(_, key)| key).collect()
     }
 
-    fn appraise(&mut self, key: CellKey, factor: f64) -> Appraisal {
-        let prices = self.thresholds(factor);
-        let appraisal = self.appraiser.appraise(&self.layout, key, prices);
-        self.accept(key, &appraisal);
-        appraisal
+    /// Looks for moves that gain more than `factor` times their price.
+    fn thresholds(&self, factor: f64) -> Thresholds {
+        let [trigger, bounded] =
+            [factor, 1.0].map(|factor| Price::Own { factor, now: self.simulator.now() });
+        Thresholds {
+            trigger,
+            bounded,
+            guard: Price::Flat(price::guard(self.settings.switch_cost).share()),
+        }
     }
 
     fn accept(&mut self, key: CellKey, appraisal: &Appraisal) {
@@ -81,19 +99,25 @@ impl<const D: usize> Steady<D> {
         self.counters.appraisals += appraisal.appraisals;
     }
 
-    /// In a cell where some move is worth its price now, makes the move that will be worth most.
-    /// Returns whether there was one.
-    fn improve(&mut self, key: CellKey) -> bool {
-        self.layout.cells[key].gain_rise = f64::INFINITY;
-        let appraisal = self.appraise(key, TOKEN_PRICE);
-        let price = Price::Own { factor: 1.0, now: self.simulator.now() };
-        let step =
-            look_ahead::choose(&self.layout, key, appraisal, price, self.settings.look_ahead);
-        if let Some(step) = step {
-            self.make_move(key, step);
-            self.refresh();
-        }
-        step.is_some()
+    /// In a cell where some move is worth its price now, the move that will be worth most, if any
+    /// will; and the number of sites appraised.
+    fn choose(&self, appraiser: &mut Appraiser<D>, key: CellKey) -> (Option<Move<usize>>, u64) {
+        let prices = self.thresholds(TOKEN_PRICE);
+        let appraisal = appraiser.appraise(&self.layout, key, prices);
+        let (appraisals, look_ahead) = (appraisal.appraisals, self.settings.look_ahead);
+        (look_ahead::choose(&self.layout, key, appraisal, prices.bounded, look_ahead), appraisals)
+    }
+
+    /// The choice in a cell, which may have changed since it was found promising.
+    fn choose_again(&mut self, key: CellKey) -> Option<Move<usize>> {
+        let mut appraiser = std::mem::take(&mut self.appraiser);
+        let appraisal = appraiser.appraise(&self.layout, key, self.thresholds(1.0));
+        self.accept(key, &appraisal);
+        let choice = (!appraisal.offers.is_empty()).then(|| self.choose(&mut appraiser, key));
+        self.appraiser = appraiser;
+        let (step, appraisals) = choice?;
+        self.counters.appraisals += appraisals;
+        step
     }
 
     fn make_move(&mut self, key: CellKey, step: Move<usize>) {
