@@ -6,7 +6,7 @@ use anyhow::Result;
 use fl_core::Scenario;
 use formats::{Options, Source};
 use geoassign::Pricing;
-use geoassign::track::{Recording, RoleChange, Run, Sampler, Scorer, Settings};
+use geoassign::track::{Recording, RoleChange, Run, Sampler, Score, Scorer, Settings};
 
 /// Writes the first `samples` frames as a table of fixes.
 ///
@@ -66,6 +66,21 @@ impl Trial {
         change(&mut settings);
         let run = self.recording.clone().run(&settings, &())?;
         Ok((self.quality(&run.roles), run))
+    }
+
+    /// Runs a method under the limits of `settings`, and scores it along its links, against bounds
+    /// under those limits.
+    ///
+    /// # Errors
+    /// If the method does.
+    pub fn run_limited(&self, settings: &Settings) -> Result<Score> {
+        let run = self.recording.clone().run(settings, &())?;
+        Ok(self.scorer.score_run(&run, Some(&settings.limits), &())?)
+    }
+
+    /// The scenario as the library has it.
+    pub fn recording(&self) -> &Recording<2> {
+        &self.recording
     }
 
     /// Runs a baseline at every sample.

@@ -107,6 +107,11 @@ test("limits show as ranges, loads, backups and the unserved", () =>
     assert.match(await text(page, ".legend"), /Unserved\s+Backup\s+Range/);
   }));
 
+test("a replay under limits shows the range, backups and the unserved", () =>
+  withReport("links", ["track", sample("fleet.csv"), "--range", "3000", "--backup", "--max-facilities", "6"], DESKTOP, async (page) => {
+    assert.match(await text(page, ".legend"), /Unserved\s+Backup\s+Range/);
+  }));
+
 test("the map agrees with assignment.csv, and zooms", () =>
   withReport("place", ["place", sample("towns.csv")], DESKTOP, async (page, out) => {
     const assignment = rows(out, "assignment.csv");

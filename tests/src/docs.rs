@@ -29,6 +29,7 @@ pages! {
     limits_page: "docs/limits.md",
     local_page: "docs/local.md",
     mis_page: "docs/mis.md",
+    moving_limits_page: "docs/moving-limits.md",
     performance_page: "docs/performance.md",
     place_page: "docs/place.md",
     rangetree_page: "docs/rangetree.md",

@@ -123,7 +123,13 @@ impl Limits {
     /// # Panics
     /// If there are capacities, and none for this site.
     pub fn carries(&self, site: NodeId, load: f64) -> bool {
-        self.capacities.as_ref().is_none_or(|all| load <= all[site.index()] * (1.0 + LOAD_ROUNDING))
+        self.capacities.as_ref().is_none_or(|all| Self::fits(load, all[site.index()]))
+    }
+
+    /// Whether `load` is within `capacity`, up to a relative rounding error of 1e-9.
+    #[inline]
+    pub fn fits(load: f64, capacity: f64) -> bool {
+        load <= capacity * (1.0 + LOAD_ROUNDING)
     }
 
     /// Checks each limit by itself.

@@ -207,7 +207,9 @@ impl Log {
             }
             WarningKind::NoHeight => format!("took z as 0 in {rows} without one"),
             WarningKind::ChangedWeight => {
-                format!("{rows} changed a node's cost or demand; its last value holds throughout")
+                format!(
+                    "{rows} changed a node's cost, demand, load or capacity; its last value holds throughout"
+                )
             }
             WarningKind::Undeployed => format!("skipped {rows} of tags that are on no animal"),
             WarningKind::NoDemand => {

@@ -108,6 +108,14 @@ impl Limits {
         }
     }
 
+    /// The same for the model, but for capacities and loads, which belong to the nodes.
+    pub(crate) fn of_model(&self) -> fl_core::Limits {
+        let mut limits = fl_core::Limits::default();
+        (limits.range, limits.backup) = (self.range, self.backup);
+        limits.count = self.max_facilities.map(fl_core::Count::AtMost);
+        limits
+    }
+
     /// Adds those that are set. `length` spells a distance.
     pub(crate) fn describe(&self, length: impl Fn(f64) -> String, summary: &mut Summary) {
         if let Some(range) = self.range {

@@ -2,7 +2,8 @@
 //!
 //! [`Steady`] is the method to use. It stays within a few per cent of the optimum in practice and
 //! within a proved factor at every instant, and it changes few roles. It works online, through the
-//! [`Tracker`] trait.
+//! [`Tracker`] trait. [`Limited`] keeps a range, capacities, a count and backups at every instant,
+//! and reports who serves whom. [`Linked`] adds such links to any other tracker.
 //!
 //! ```
 //! use kinetic_fl::{FlightPlan, NodeId, Point, Role, Steady, SteadySettings, Tracker, Vector, Weights};
@@ -23,6 +24,9 @@
 //! ```
 
 mod chapter8;
+mod limited;
+mod link;
+mod linked;
 mod log;
 mod steady;
 mod tracker;
@@ -30,6 +34,9 @@ mod tracker;
 pub use chapter8::{CrossingGroups, Kinetic, KineticCounters, KineticViolation};
 pub use fl_core::{InstanceError, Move, NodeId, Role, SwitchCost, Weights};
 pub use geom::{FlightPlan, PlanError, Point, Vector};
+pub use limited::{Limited, LimitedCounters, LimitedSettings, LimitedViolation, Roles};
+pub use link::{Link, LinkChange};
+pub use linked::Linked;
 pub use log::RoleLog;
 pub use steady::{Steady, SteadyCounters, SteadySettings, SteadyViolation};
 pub use tracker::{RoleChange, TrackError, Tracker};

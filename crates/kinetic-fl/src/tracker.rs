@@ -2,6 +2,8 @@ use fl_core::{NodeId, Role, Weights};
 use geom::{FlightPlan, PlanError, Point};
 use serde::{Deserialize, Serialize};
 
+use crate::LinkChange;
+
 /// A node arrives, changes role or leaves.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -119,11 +121,19 @@ pub trait Tracker<const D: usize> {
     /// Within one call's answer, a node has at most one change per instant, to its final role.
     fn take_changes(&mut self) -> Vec<RoleChange>;
 
+    /// Takes the changes of links since the last call, like [`take_changes`](Self::take_changes).
+    ///
+    /// There are none unless the tracker keeps links, as [`Limited`](crate::Limited) does. Any other
+    /// does so inside a [`Linked`](crate::Linked).
+    fn take_links(&mut self) -> Vec<LinkChange> {
+        Vec::new()
+    }
+
     /// The node's role now.
     fn role(&mut self, node: NodeId) -> Role;
 
-    /// The facility nearest to the node now, or `None` if the node is absent. A facility serves
-    /// itself.
+    /// The node's facility now, or `None` if the node is absent or unserved. A facility serves
+    /// itself. Unless the tracker keeps links, that of a client is the nearest.
     fn server(&mut self, node: NodeId) -> Option<NodeId>;
 
     /// The facilities now, by rising id.

@@ -45,5 +45,5 @@ pub use petgraph;
 
 pub use budget::{CostEstimate, opening_cost_for, opening_cost_until};
 pub use solution::{Bounded, Method, Options, Solution};
-pub use solve::{evaluate, lower_bound, mettu_plaxton, solve, solve_until};
+pub use solve::{evaluate, lower_bound, lower_bound_for, mettu_plaxton, solve, solve_until};
 use stop::{QUERIES_PER_POLL, Stop};

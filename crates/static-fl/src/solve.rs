@@ -65,6 +65,21 @@ pub fn lower_bound<const D: usize>(instance: &Instance<D>) -> f64 {
     solve(&Problem::points(instance), &options).expect("any point can open").lower_bound
 }
 
+/// A lower bound on the cost of any solution that keeps the limits of `problem` and serves as much
+/// demand as `allocation`, which must be a solution. The objective is ignored.
+///
+/// It searches for no better solution, so it takes a small part of the time of [`solve`], whose
+/// bound is typically some tenths of a percent higher.
+///
+/// # Errors
+/// As [`solve`].
+///
+/// # Panics
+/// If `allocation` has a site or a client that the problem lacks.
+pub fn lower_bound_for(problem: &Problem, allocation: &Allocation) -> Result<f64, ProblemError> {
+    limited::bound_for(problem, allocation)
+}
+
 /// Assigns the clients to facilities chosen elsewhere, and adds up the cost. Site rules and
 /// limits are ignored, and the lower bound is 0. Takes O(n log n) for points.
 ///

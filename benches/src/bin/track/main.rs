@@ -2,6 +2,7 @@
 
 mod baselines;
 mod command;
+mod limits;
 mod quality;
 mod speed;
 
@@ -15,5 +16,8 @@ fn main() -> Result<()> {
     quality::convoys(&mut suite)?;
     speed::against_re_solving(&mut suite)?;
     speed::scaling(&mut suite)?;
+    limits::quality(&mut suite)?;
+    limits::against_clustering(&mut suite)?;
+    limits::speed(&mut suite)?;
     suite.finish()
 }

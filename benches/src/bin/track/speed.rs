@@ -14,12 +14,12 @@ fn waypoint(nodes: usize, opening_cost: f64) -> Result<Input> {
     Input::new(&scenario, SAMPLES)
 }
 
-/// The fastest of `rounds` runs of each `(input, method)`, which take turns.
-fn fastest<const N: usize>(rounds: usize, runs: [(&Input, &str); N]) -> Result<[Usage; N]> {
+/// The fastest of `rounds` runs of each `(input, flags)`, which take turns.
+pub fn fastest<const N: usize>(rounds: usize, runs: [(&Input, &[&str]); N]) -> Result<[Usage; N]> {
     let mut best = [Usage { seconds: f64::INFINITY, megabytes: None }; N];
     for _ in 0..rounds {
-        for ((input, method), best) in runs.iter().zip(&mut best) {
-            let usage = input.run(&["--method", method])?;
+        for ((input, flags), best) in runs.iter().zip(&mut best) {
+            let usage = input.run(flags)?;
             *best = if usage.seconds < best.seconds { usage } else { *best };
         }
     }
@@ -29,8 +29,8 @@ fn fastest<const N: usize>(rounds: usize, runs: [(&Input, &str); N]) -> Result<[
 pub fn against_re_solving(suite: &mut Suite) -> Result<()> {
     let (usual, costly) = (waypoint(10_000, 200.0)?, waypoint(10_000, 20_000.0)?);
     let [steady, greedy, large_cells] =
-        fastest(5, [(&usual, "steady"), (&usual, "mettu-plaxton"), (&costly, "steady")])?;
-    let [resolve] = fastest(1, [(&usual, "resolve")])?;
+        fastest(5, [(&usual, &[]), (&usual, &["--method", "mettu-plaxton"]), (&costly, &[])])?;
+    let [resolve] = fastest(1, [(&usual, &["--method", "resolve"])])?;
     let mut table = Table::new(
         "Speed against re-solving",
         "The whole command with `--no-report`, on 10,000 `waypoint` nodes and 100 samples. Best of 5; \
@@ -59,7 +59,7 @@ pub fn against_re_solving(suite: &mut Suite) -> Result<()> {
 
 pub fn scaling(suite: &mut Suite) -> Result<()> {
     let (small, large) = (waypoint(10_000, 200.0)?, waypoint(100_000, 200.0)?);
-    let [small, large] = fastest(2, [(&small, "steady"), (&large, "steady")])?;
+    let [small, large] = fastest(2, [(&small, &[]), (&large, &[])])?;
     let mut table = Table::new(
         "`steady` at one density",
         "The whole command with `--no-report`, on `waypoint` nodes and 100 samples. Best of 2.",

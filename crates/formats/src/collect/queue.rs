@@ -20,6 +20,8 @@ pub(crate) struct FixRow {
     pub position: Coordinates,
     pub cost: Option<f64>,
     pub demand: Option<f64>,
+    /// The capacity and the load.
+    pub limits: [Option<f64>; 2],
 }
 
 #[derive(Debug)]
@@ -51,7 +53,8 @@ impl<'a> Queue<'a> {
         for (&node, (row, _)) in nodes.iter().zip(&self.waiting) {
             let stamp = row.stamp.unwrap_or_else(|| self.tracks.next_in_order(node));
             self.tracks.push(node, stamp, row.position, log.place(row.line));
-            if self.tracks.set_weights(node, row.cost, row.demand) {
+            let has_changed = row.limits != [None; 2] && self.tracks.set_limits(node, row.limits);
+            if self.tracks.set_weights(node, row.cost, row.demand) || has_changed {
                 log.count(WarningKind::ChangedWeight, row.line);
             }
         }

@@ -27,6 +27,8 @@ pub(crate) struct TrackSet {
     bins: Bins,
     /// For some nodes, the times of fixes after which they are absent.
     departures: FxHashMap<usize, Vec<f64>>,
+    /// For some nodes, the capacity and the load.
+    limits: FxHashMap<usize, [Option<f64>; 2]>,
     first_open_date: Option<(Place, String)>,
 }
 
@@ -68,6 +70,7 @@ impl TrackSet {
             drafts: Vec::new(),
             bins: Bins::new(axes),
             departures: FxHashMap::default(),
+            limits: FxHashMap::default(),
             first_open_date: None,
         }
     }
@@ -111,6 +114,13 @@ impl TrackSet {
         let before = (draft.cost, draft.demand);
         (draft.cost, draft.demand) = (cost.or(draft.cost), demand.unwrap_or(draft.demand));
         draft.rows > 1 && before != (draft.cost, draft.demand)
+    }
+
+    /// The same for the capacity and the load.
+    pub fn set_limits(&mut self, node: usize, given: [Option<f64>; 2]) -> bool {
+        let limits = self.limits.entry(node).or_insert(given);
+        let after = [0, 1].map(|it| given[it].or(limits[it]));
+        std::mem::replace(limits, after) != after
     }
 
     /// Makes the node absent from its fix at `time` until the next.
@@ -201,7 +211,10 @@ impl TrackSet {
             let Fixes { numbers, mut places, repeats } = fixes;
             let Draft { cost, demand, origin, .. } = *draft;
             let (space, axes) = (self.space, self.axes);
-            let mut track = Track { id, cost, demand, space, axes, numbers, returns: Vec::new() };
+            let ([capacity, load], returns) =
+                (self.limits.remove(&node).unwrap_or_default(), Vec::new());
+            let mut track =
+                Track { id, cost, demand, capacity, load, space, axes, numbers, returns };
             let sampled = origin != Origin::Waypoints;
             let moved = repeats.into_iter().filter(|repeat| repeat.moved && sampled);
             clashes += moved.clone().count() as u64;

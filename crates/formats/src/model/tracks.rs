@@ -35,6 +35,11 @@ pub struct Track {
     pub cost: Option<f64>,
     /// The demand: 1 unless the input gives one.
     pub demand: f64,
+    /// The capacity, if the input gives one and [`Options::capacities`](crate::Options::capacities)
+    /// asks for it.
+    pub capacity: Option<f64>,
+    /// The load, if the input gives one and [`Options::loads`](crate::Options::loads) asks for it.
+    pub load: Option<f64>,
     pub(crate) space: Space,
     /// Those of `space`, and one more for an altitude.
     pub(crate) axes: usize,

@@ -111,6 +111,10 @@ impl<'a> Rows<'a> {
         let Some(position) = self.position(record, log)? else { return Ok(()) };
         let cost = self.weight(record, Field::Cost)?;
         let demand = self.weight(record, Field::Demand)?;
+        let mut limits = [None; 2];
+        if self.options.loads || self.options.capacities {
+            limits = [self.weight(record, Field::Capacity)?, self.weight(record, Field::Load)?];
+        }
         if self.schema.movebank_animals && is_missing(self.schema.cell(record, Field::Id)) {
             log.skip(WarningKind::Undeployed, record.line);
             return Ok(());
@@ -121,7 +125,7 @@ impl<'a> Rows<'a> {
             let Some(read) = self.stamp(record, queue.tracks, log)? else { return Ok(()) };
             stamp = Some(read);
         }
-        queue.push(&id, FixRow { line: record.line, stamp, position, cost, demand }, log)
+        queue.push(&id, FixRow { line: record.line, stamp, position, cost, demand, limits }, log)
     }
 
     /// The time, or `None` for a row that is skipped and counted.

@@ -122,7 +122,7 @@ impl Schema {
     fn fields(&self, heading: &Heading<'_>, reading: &Reading<'_>) -> Vec<Field> {
         use Field::*;
         let own: &[Field] = match (self.purpose, reading.side) {
-            (Purpose::Tracks, _) => &[Time, Date, Id, Cost, Demand],
+            (Purpose::Tracks, _) => &[Time, Date, Id, Cost, Demand, Capacity, Load],
             (Purpose::Points, Side::Customers) if reading.options.sites.is_some() => {
                 &[Id, Demand, Load]
             }

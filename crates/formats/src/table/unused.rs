@@ -91,16 +91,15 @@ fn meaning<'a>(
             Meaning::Field(Field::Barred)
         }
         Tracks if ruled && answers() => Other("any moving node may open, and none must"),
-        Points if roomy && numbers() => Meaning::Field(Field::Capacity),
-        Points if is(Field::Load) && numbers() => Meaning::Field(Field::Load),
+        Tracks | Points if roomy && numbers() => Meaning::Field(Field::Capacity),
+        Tracks | Points if is(Field::Load) && numbers() => Meaning::Field(Field::Load),
         Dig if (roomy || name.has_any(STRENGTH_WORDS)) && lacks(Field::Strength) && numbers() => {
             Meaning::Field(Field::Strength)
         }
         Dig if name.has_any(WEIGHT_WORDS) && lacks(Field::Weight) && numbers() => {
             Meaning::Field(Field::Weight)
         }
-        Tracks | Dig if roomy && numbers() => Other("loads are not limited"),
-        Tracks if is(Field::Load) && numbers() => Other("loads are not limited"),
+        Dig if roomy && numbers() => Other("loads are not limited"),
         Points if name.is_any("priority") => Other("nodes count by their demand alone"),
         Points
             if is(Field::Kind)

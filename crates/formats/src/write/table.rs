@@ -116,6 +116,25 @@ pub fn write_roles<'a>(
     table.finish()
 }
 
+/// Writes `links.csv` from `(time, [id, facility, backup])` rows, in the order given. The last column
+/// is left out unless there are `backups`. All dates get the same number of decimals.
+///
+/// # Errors
+/// If writing fails.
+pub fn write_links<'a>(
+    out: impl Write,
+    (clock, backups): (Clock, bool),
+    rows: impl IntoIterator<Item = (f64, [&'a str; 3]), IntoIter: Clone>,
+) -> io::Result<()> {
+    let (columns, rows) = (3 + usize::from(backups), rows.into_iter());
+    let mut table = TableWriter::new(out, &["time", "id", "facility", "backup"][..columns])?;
+    let show = clock.show_alike(rows.clone().map(|row| row.0));
+    for (time, [id, facility, backup]) in rows {
+        table.row(&[&show(time), id, facility, backup].map(Cell::Text)[..columns])?;
+    }
+    table.finish()
+}
+
 /// Writes the `assignment.csv` of a snapshot from `(id, facility, distance)` rows.
 ///
 /// # Errors

@@ -14,10 +14,8 @@ impl Job {
     /// The job's problem under the limits of `settings`.
     pub(super) fn limited(&self, settings: &Settings, observer: &dyn Observer) -> Result<Problem> {
         let (given, sites, mut limits) =
-            (settings.limits, self.sites(), fl_core::Limits::default());
-        (limits.range, limits.backup) = (given.range, given.backup);
-        limits.count =
-            settings.count().map(Count::Exactly).or(given.max_facilities.map(Count::AtMost));
+            (settings.limits, self.sites(), settings.limits.of_model());
+        limits.count = settings.count().map(Count::Exactly).or(limits.count);
         let own: Vec<_> = sites.iter().map(|site| site.capacity).collect();
         limits.capacities =
             given.capacities(&own, |site| sites[site].opening != Opening::Barred, observer)?;

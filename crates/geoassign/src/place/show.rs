@@ -204,7 +204,7 @@ fn scene(title: &str, job: &Job, run: &Run, (space, positions): (Space, &[Coordi
     // Along a network, what is in range is no circle.
     scene.range = run.problem.limits().range.filter(|_| job.is_straight());
     if run.problem.limits().backup {
-        scene.backups = rows(job, run).map(|row| row.backup_hub.map(|hub| hub.0)).collect();
+        scene.backups = vec![rows(job, run).map(|row| row.backup_hub.map(|hub| hub.0)).collect()];
     }
     scene
 }

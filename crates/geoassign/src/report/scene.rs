@@ -57,8 +57,8 @@ pub struct Scene {
     pub dates: bool,
     /// The radius of a circle around each hub.
     pub range: Option<f64>,
-    /// In a still, the mark that each mark falls back on, if there are backups.
-    pub backups: Vec<Option<u32>>,
+    /// For each moment, the mark that each mark falls back on, if there are backups.
+    pub backups: Vec<Vec<Option<u32>>>,
 }
 
 #[derive(Serialize)]
@@ -210,10 +210,10 @@ impl Scene {
                 nodes.len() as u32 - 1
             })
         };
-        let frames: Vec<_> = self
-            .moments
-            .iter()
-            .map(|moment| moment.frame(room, (&grid, &self.backups), &mut number))
+        let backups = self.backups.iter().map(Vec::as_slice).chain(std::iter::repeat(&[][..]));
+        let frames = self.moments.iter().zip(backups);
+        let frames: Vec<_> = frames
+            .map(|(moment, backups)| moment.frame(room, (&grid, backups), &mut number))
             .collect();
         let of_drawn = |texts: &[String]| {
             nodes.iter().filter_map(|&node| texts.get(node)).map(|it| text::shortened(it)).collect()

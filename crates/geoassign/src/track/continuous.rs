@@ -1,8 +1,9 @@
 //! Plays a recording to a method that follows flight plans.
 
 use fl_core::{NodeId, Role};
-use kinetic_fl::{RoleChange, RoleLog, Tracker};
+use kinetic_fl::{Link, LinkChange, RoleLog, Tracker};
 
+use super::method::Run;
 use super::recording::Recording;
 use crate::error::{Error, Result};
 use crate::observer::{Observer, check_stop};
@@ -10,13 +11,35 @@ use crate::observer::{Observer, check_stop};
 /// How many times the clock stops to tell the observer.
 const PAUSES: u32 = 200;
 
+/// What else happens to a tracker while it follows a recording. With `()`, nothing does.
+pub trait Script<T> {
+    /// The node has just been inserted.
+    fn welcome(&self, _node: NodeId, _tracker: &mut T) -> Result<()> {
+        Ok(())
+    }
+
+    /// When it next has something to do.
+    fn next_time(&self) -> Option<f64> {
+        None
+    }
+
+    /// Does that, after the arrivals and departures of the instant.
+    fn act(&mut self, _tracker: &mut T) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<T> Script<T> for () {}
+
 /// Inserts each node with its whole path when it arrives, and removes it when it leaves. At the
-/// end all leave together, so nobody changes role for that.
-pub fn follow<const D: usize>(
+/// end all leave together, so nobody changes role for that. The run has the roles, and the links if
+/// the tracker keeps any.
+pub fn follow<T: Tracker<D>, const D: usize>(
     recording: Recording<D>,
-    tracker: &mut impl Tracker<D>,
+    (tracker, script): (&mut T, &mut impl Script<T>),
     observer: &dyn Observer,
-) -> Result<Vec<RoleChange>> {
+) -> Result<Run> {
+    let mut links: Vec<LinkChange> = Vec::new();
     let (mut changes, end, weights) = (Vec::new(), recording.end, recording.weights().to_vec());
     let pauses = (1..=PAUSES).map(|pause| f64::from(pause) / f64::from(PAUSES));
     let pauses: Vec<_> = pauses.map(|share| (recording.time_at(share), share)).collect();
@@ -24,27 +47,34 @@ pub fn follow<const D: usize>(
     // Visits and arrivals are in the same order.
     let mut visits = recording.visits.into_iter();
     for (pause, share) in pauses {
-        while let Some(passage) = passages.next_if(|passage| passage.time <= pause) {
-            if passage.time > tracker.now() {
-                tracker.advance_to(passage.time).map_err(Error::input)?;
+        loop {
+            let times = passages.peek().map(|it| it.time).into_iter().chain(script.next_time());
+            let Some(time) = times.reduce(f64::min).filter(|&time| time <= pause) else { break };
+            tracker.advance_to(time).map_err(Error::input)?;
+            match passages.next_if(|passage| passage.time == time) {
+                Some(passage) if passage.arrives => {
+                    let (node, visit) = visits.next().expect("one for each arrival");
+                    tracker
+                        .insert(node, weights[node.index()], visit.plan)
+                        .map_err(Error::input)?;
+                    script.welcome(node, tracker)?;
+                }
+                Some(passage) => tracker.remove(passage.node).map_err(Error::input)?,
+                None => script.act(tracker)?,
             }
-            let done = if passage.arrives {
-                let (node, visit) = visits.next().expect("one for each arrival");
-                tracker.insert(node, weights[node.index()], visit.plan)
-            } else {
-                tracker.remove(passage.node)
-            };
-            done.map_err(Error::input)?;
         }
         tracker.advance_to(pause).map_err(Error::input)?;
         changes.append(&mut tracker.take_changes());
+        links.append(&mut tracker.take_links());
         observer.progress(share);
         check_stop(observer)?;
     }
-    let mut last = RoleLog::default();
-    for node in (0..weights.len() as u32).map(NodeId) {
+    let (mut last, mut held) = (RoleLog::default(), vec![Link::default(); weights.len()]);
+    links.iter().for_each(|change| held[change.node.index()] = change.link);
+    for (node, link) in (0..).map(NodeId).zip(held) {
         last.record(end, node, tracker.role(node), Role::Absent);
+        links.extend(link.facility.map(|_| LinkChange::new(end, node, link, Link::default())));
     }
     changes.append(&mut last.take());
-    Ok(changes)
+    Ok(Run { roles: changes, links: Some(links).filter(|it| !it.is_empty()), ..Run::default() })
 }

@@ -1,11 +1,11 @@
-//! roles.csv and roles.geojson.
+//! roles.csv, links.csv and roles.geojson.
 
 use std::io::{self, Write};
 
-use fl_core::Role;
+use fl_core::{NodeId, Role};
 use formats::{GeoJsonWriter, Track};
 use geom::{FlightPlan, LonLat};
-use kinetic_fl::RoleChange;
+use kinetic_fl::{LinkChange, RoleChange};
 use serde_json::json;
 
 use super::outline::Outline;
@@ -20,6 +20,18 @@ pub fn write_roles(out: &mut dyn Write, rows: &[RoleChange], outline: &Outline) 
     let named =
         all.iter().map(|&(time, node, role)| (time, &*outline.ids[node.index()], role.as_str()));
     formats::write_roles(out, outline.clock, named)
+}
+
+pub fn write_links(
+    out: &mut dyn Write,
+    (rows, backups): (&[LinkChange], bool),
+    outline: &Outline,
+) -> io::Result<()> {
+    let id = |node: Option<NodeId>| node.map_or("", |node| &outline.ids[node.index()]);
+    let named =
+        |row: &LinkChange| (row.time, [Some(row.node), row.link.facility, row.link.backup].map(id));
+    let lasting = rows.iter().filter(|row| row.time <= outline.end);
+    formats::write_links(out, (outline.clock, backups), lasting.map(named))
 }
 
 /// One line for each stretch that a node spends in one role.

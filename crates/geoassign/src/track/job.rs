@@ -13,6 +13,7 @@ use super::score::{Score, Scorer};
 use super::settings::{Method, Settings};
 use crate::comparison::{self, Comparison, Entry};
 use crate::error::Error;
+use crate::limits::Limits;
 use crate::observer::{Observer, Recorder};
 use crate::outcome::{Outcome, OutputFile};
 use crate::report::{Cell, Chart, Panels, Report, Scene};
@@ -20,7 +21,7 @@ use crate::summary::{self, Summary};
 use crate::text;
 
 /// The names of the [files](Outcome::files) that a [`Tracking`] may give.
-pub const FILES: [&str; 2] = ["roles.csv", "roles.geojson"];
+pub const FILES: [&str; 3] = ["roles.csv", "roles.geojson", "links.csv"];
 
 /// The result of [`track()`].
 #[derive(Debug)]
@@ -33,6 +34,7 @@ pub struct Tracking {
     /// The opening cost of the nodes that do not keep their own, if there are any.
     pub opening_cost: Option<f64>,
     outline: Arc<Outline>,
+    has_backups: bool,
     /// The tracks, if they are to be written as GeoJSON.
     paths: Option<Vec<Track>>,
     summary: Summary,
@@ -52,12 +54,17 @@ impl Outcome for Tracking {
     }
 
     fn files(&self) -> Vec<OutputFile<'_>> {
-        let ([table, map], roles) = (FILES, &self.run.roles);
+        let ([table, map, links], roles) = (FILES, &self.run.roles);
         let table = OutputFile::new(table, |out| files::write_roles(out, roles, &self.outline));
         let map = self.paths.as_ref().map(|paths| {
             OutputFile::new(map, |out| files::write_paths(out, roles, &self.outline, paths))
         });
-        [table].into_iter().chain(map).collect()
+        let links = self.run.links.as_deref().map(|rows| {
+            OutputFile::new(links, |out| {
+                files::write_links(out, (rows, self.has_backups), &self.outline)
+            })
+        });
+        [table].into_iter().chain(links).chain(map).collect()
     }
 
     fn report(&self) -> Report {
@@ -68,7 +75,7 @@ impl Outcome for Tracking {
 /// Keeps facilities among moving nodes, and certifies how near to the optimum they are.
 ///
 /// It frees the tracks as it goes. Time, memory and guarantee are those of the method; for the
-/// default, see [`kinetic_fl::Steady`].
+/// default, see [`kinetic_fl::Steady`], and under limits [`kinetic_fl::Limited`].
 ///
 /// # Errors
 /// If a setting is outside its range, no node is present for any length of time, the method
@@ -98,10 +105,8 @@ fn track_in<const D: usize>(
     let (mut scorer, opening_cost) = (Scorer::new(&recording), recording.opening_cost());
     let replay = settings.replay.then(|| Replay::new(&recording));
     let run = recording.run(settings, observer)?;
-    if settings.bounds {
-        scorer.find_bounds(observer)?;
-    }
-    let score = scorer.score(&run.roles);
+    let limits = bounds(&mut scorer, settings, observer)?;
+    let score = scorer.score_run(&run, limits, observer)?;
     settings.pricing.check_count(score.mean_facilities, observer);
 
     let mean = text::amount(text::rounded(score.mean_facilities, 3));
@@ -110,16 +115,32 @@ fn track_in<const D: usize>(
         text::counted(outline.ids.len(), "moving node"),
         if mean == "1" { "facility" } else { "facilities" },
     );
-    score.describe(outline.ids.len(), &mut summary);
+    score.describe(&outline, &mut summary, observer);
+    settings.limits.describe(|it| outline.length(it), &mut summary);
     run.describe(&outline, &mut summary, observer);
     summary.set_warnings(observer.warnings());
     let charts = [
         picture::cost_chart([("Cost".to_owned(), &score)], &outline),
         picture::change_chart(&run.roles, &outline),
     ];
-    let scene = replay.map(|replay| replay.scene("Replay", &run.roles, &outline));
+    let scene =
+        replay.map(|replay| replay.scene("Replay", (&run, settings.limits.range), &outline));
     let panels = panels(scene, charts);
-    Ok(Tracking { run, score, opening_cost, outline, paths, summary, panels })
+    let has_backups = settings.limits.backup;
+    Ok(Tracking { run, score, opening_cost, outline, has_backups, paths, summary, panels })
+}
+
+/// Finds any bounds that hold for every run. Under limits each run gets its own, and it returns those.
+fn bounds<'a, const D: usize>(
+    scorer: &mut Scorer<D>,
+    settings: &'a Settings,
+    observer: &dyn Observer,
+) -> Result<Option<&'a Limits>, Error> {
+    let limits = Some(&settings.limits).filter(|it| settings.bounds && it.given().is_some());
+    if settings.bounds && limits.is_none() {
+        scorer.find_bounds(observer)?;
+    }
+    Ok(limits)
 }
 
 /// Runs each of `methods` with the same settings, and scores them at the same instants. Without
@@ -150,16 +171,15 @@ fn compare_in<const D: usize>(
 ) -> Result<Comparison<(Run, Score)>, Error> {
     let recording = Recording::<D>::new(tracks, &settings.pricing, observer)?;
     let outline = &recording.outline;
-    let methods = comparison::methods(methods, |it| recording.objection(it, settings), observer);
+    let methods =
+        comparison::methods(methods, |it| recording.objection(it, settings, observer), observer);
     settings.warn_of_unused(&methods, observer);
     let mut scorer = Scorer::new(&recording);
-    if settings.bounds {
-        scorer.find_bounds(observer)?;
-    }
+    let limits = bounds(&mut scorer, settings, observer)?;
     let (mut entries, mut runs) = (Vec::new(), Vec::new());
     for method in methods {
         let run = recording.clone().run(&Settings { method, ..settings.clone() }, observer)?;
-        let score = scorer.score(&run.roles);
+        let score = scorer.score_run(&run, limits, observer)?;
         let Score { mean_cost, role_changes, mean_facilities, mean_lower_bound, .. } = score;
         let mut entry = Entry::new(method, run.seconds, run.traffic);
         entry.add("Mean cost", "mean_cost", mean_cost, Cell::amount(mean_cost));
@@ -167,6 +187,11 @@ fn compare_in<const D: usize>(
         entry.add("Role changes", "role_changes", role_changes, Cell::amount(role_changes as f64));
         let facilities = Cell::amount(text::rounded(mean_facilities, 3));
         entry.add("Facilities", "mean_facilities", mean_facilities, facilities);
+        if let Some(handovers) = score.handovers {
+            entry.add("Handovers", "handovers", handovers, Cell::amount(handovers as f64));
+            let unserved = score.mean_unserved_demand;
+            entry.add("Unserved", "mean_unserved_demand", unserved, Cell::amount(unserved));
+        }
         entries.push(entry);
         runs.push((run, score));
     }
@@ -178,8 +203,9 @@ fn compare_in<const D: usize>(
     let roles = runs.iter().map(|(run, _)| (run.method.to_string(), &run.roles[..]));
     let charts = [picture::cost_chart(scores, outline), picture::running_chart(roles, outline)];
     let title = format!("Replay of {}", first.method);
-    let scene =
-        settings.replay.then(|| Replay::new(&recording).scene(&title, &first.roles, outline));
+    let scene = settings
+        .replay
+        .then(|| Replay::new(&recording).scene(&title, (first, settings.limits.range), outline));
     let panels = panels(scene, charts);
     Ok(Comparison::new(runs, summary, move |_| panels.clone()))
 }

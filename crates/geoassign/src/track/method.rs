@@ -3,11 +3,10 @@
 use std::time::Instant;
 
 use fl_core::{Instance, SwitchCost};
-use kinetic_fl::{Kinetic, RoleChange, Steady, SteadySettings};
+use kinetic_fl::{Kinetic, LinkChange, RoleChange, Steady, SteadySettings};
 use local_fl::{Local, LocalSteady};
 use static_fl::Problem;
 
-use super::continuous;
 use super::outline::Outline;
 use super::recording::Recording;
 use super::sampled::Sampler;
@@ -34,6 +33,8 @@ pub struct Run {
     pub method: Method,
     /// Every arrival, role change and departure, by time and then node.
     pub roles: Vec<RoleChange>,
+    /// Every change of a link, in the same order, if links are kept.
+    pub links: Option<Vec<LinkChange>>,
     /// How long the method took.
     pub seconds: f64,
     /// What a distributed method sent.
@@ -85,10 +86,10 @@ impl<const D: usize> Recording<D> {
     /// are the recording's own.
     ///
     /// # Errors
-    /// If a setting is outside its range, the method cannot take the input, or the observer stops
+    /// If a setting is outside its range, the method cannot take the input or the limits, or the observer stops
     /// the run.
     pub fn run(self, settings: &Settings, observer: &dyn Observer) -> Result<Run, Error> {
-        settings.check_ranges(observer)?;
+        settings.check_ranges(observer).and_then(|()| settings.check_method(observer))?;
         let method = settings.method;
         if method == Method::Kinetic {
             let steady = format!("{} steady", observer.spell("method"));
@@ -100,13 +101,15 @@ impl<const D: usize> Recording<D> {
                 observer.warn(&format!("kinetic will be slow: {why}; {advice}"));
             }
         }
-        let started = Instant::now();
+        let (started, is_limited) = (Instant::now(), settings.limits.given().is_some());
         let run = task(observer, (&format!("Tracking with {method}"), true), || match method {
+            Method::Steady if is_limited => self.run_limited(settings, observer),
+            Method::Resolve if is_limited => self.resolve_limited(settings, observer),
             Method::Steady => self.run_steady(settings, observer),
             Method::Kinetic => {
-                let mut tracker = Kinetic::new(self.start).map_err(Error::input)?;
-                let roles = continuous::follow(self, &mut tracker, observer)?;
-                Ok(Run { roles, events: Some(tracker.counters().events), ..Run::default() })
+                let tracker = Kinetic::new(self.start).map_err(Error::input)?;
+                let (run, tracker) = self.follow(tracker, settings, observer)?;
+                Ok(Run { events: Some(tracker.counters().events), ..run })
             }
             Method::Local => self.run_swarm(Local::suited_to, settings, observer),
             Method::LocalSteady => {
@@ -137,8 +140,8 @@ impl<const D: usize> Recording<D> {
         steady.switch_cost = settings.switch_cost.unwrap_or(steady.switch_cost);
         steady.look_ahead = settings.look_ahead.unwrap_or(steady.look_ahead);
         steady.tick = outline.interval;
-        let mut tracker = Steady::new(self.start, steady).map_err(Error::input)?;
-        let roles = continuous::follow(self, &mut tracker, observer)?;
+        let tracker = Steady::new(self.start, steady).map_err(Error::input)?;
+        let (run, tracker) = self.follow(tracker, settings, observer)?;
         if let Some((time, node)) = tracker.first_stretched() {
             observer.warn(&format!(
                 "the proved ratio lapsed, first for node {} at time {}, which moves too fast to \
@@ -150,13 +153,7 @@ impl<const D: usize> Recording<D> {
         }
         let (events, stretched) =
             (Some(tracker.counters().events), Some(tracker.counters().stretched));
-        Ok(Run {
-            roles,
-            events,
-            stretched,
-            switch_cost: Some(steady.switch_cost),
-            ..Run::default()
-        })
+        Ok(Run { events, stretched, switch_cost: Some(steady.switch_cost), ..run })
     }
 
     fn run_swarm<R: local_fl::Rule>(
@@ -184,11 +181,20 @@ impl<const D: usize> Recording<D> {
         let step = settings.step.unwrap_or_else(|| self.usual_step());
         let times = self.sample_times(step, observer)?;
         let roles = self.play(&times, sampler, observer)?;
-        Ok(Run { roles, samples: Some((times.len(), step)), ..Run::default() })
+        let run = self.link_roles(roles, settings, observer)?;
+        Ok(Run { samples: Some((times.len(), step)), ..run })
     }
 
     /// Why a comparison leaves the method out unless it is asked for.
-    pub(super) fn objection(&self, method: Method, settings: &Settings) -> Option<String> {
+    pub(super) fn objection(
+        &self,
+        method: Method,
+        settings: &Settings,
+        observer: &dyn Observer,
+    ) -> Option<String> {
+        if let Some(limit) = method.broken_limit(&settings.limits) {
+            return Some(format!("it cannot keep to {}", observer.spell(limit)));
+        }
         let samples = self.busy_time() / settings.step.unwrap_or_else(|| self.usual_step());
         match method {
             Method::Kinetic => self.unsupported_weights().or_else(|| self.long_kinetic_run()),

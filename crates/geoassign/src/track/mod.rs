@@ -7,16 +7,18 @@ mod continuous;
 mod files;
 mod itinerary;
 mod job;
+mod limited;
 mod method;
 mod outline;
 mod picture;
+mod playback;
 mod recording;
 mod sampled;
 mod samplers;
 mod score;
 mod settings;
 
-pub use kinetic_fl::RoleChange;
+pub use kinetic_fl::{Link, LinkChange, RoleChange};
 
 pub use self::itinerary::Itinerary;
 pub use self::job::{FILES, Tracking, compare, track};

@@ -12,6 +12,10 @@ const SAMPLES_OF_CORNERS: f64 = 200.0;
 #[derive(Clone, Debug)]
 pub struct Outline {
     pub ids: Vec<String>,
+    /// Each node's demand, without any rate; its load; and its capacity, if the input gives one.
+    pub demands: Vec<f64>,
+    pub loads: Vec<f64>,
+    pub capacities: Vec<Option<f64>>,
     pub fixes: usize,
     pub space: Space,
     pub clock: Clock,
@@ -25,16 +29,38 @@ pub struct Outline {
 }
 
 impl Outline {
-    /// It has no nodes yet.
+    /// It has no ids yet.
     pub fn new(tracks: &Tracks) -> Self {
         let Tracks { space, clock, start, end, .. } = *tracks;
         let fixes = tracks.nodes.iter().map(|track| track.fixes().len()).sum();
         let interval = interval(tracks);
-        Self { ids: Vec::new(), fixes, space, clock, start, end, interval, fleeting: Vec::new() }
+        let nodes = || tracks.nodes.iter();
+        let demands = nodes().map(|track| track.demand).collect();
+        let loads = nodes().map(|track| track.load.unwrap_or(track.demand)).collect();
+        let capacities = nodes().map(|track| track.capacity).collect();
+        let (ids, fleeting) = Default::default();
+        Self {
+            ids,
+            demands,
+            loads,
+            capacities,
+            fixes,
+            space,
+            clock,
+            start,
+            end,
+            interval,
+            fleeting,
+        }
     }
 
     pub fn has_dates(&self) -> bool {
         self.clock == Clock::Dates
+    }
+
+    /// A distance, for a person to read.
+    pub fn length(&self, distance: f64) -> String {
+        text::length(distance, self.space == Space::LonLat)
     }
 
     /// A node's id, for a message.

@@ -1,13 +1,15 @@
 //! The replay and the charts of a run.
 
-use fl_core::NodeId;
+use fl_core::{Allocation, NodeId};
 use geom::NeighbourIndex;
 use kinetic_fl::RoleChange;
 use rayon::prelude::*;
 
+use super::method::Run;
 use super::outline::Outline;
+use super::playback::Playback;
 use super::recording::{Recording, Sample};
-use super::score::{Playback, Score};
+use super::score::Score;
 use crate::report::{Chart, Kind, Mark, Moment, Projection, Scene, Series, Stroke};
 
 /// The bars of the chart of role changes, which are still wide enough to point at.
@@ -36,28 +38,42 @@ impl<const D: usize> Replay<D> {
         Self(times.map(|time| recording.sample(time)).collect())
     }
 
-    pub fn scene(self, title: &str, rows: &[RoleChange], outline: &Outline) -> Scene {
+    pub fn scene(self, title: &str, (run, range): (&Run, Option<f64>), outline: &Outline) -> Scene {
         let points = self.0.iter().flat_map(|frame| frame.instance.points());
         let projection = Projection::fitting(outline.space, points);
-        let mut playback = Playback::new(rows, outline.ids.len());
-        let open: Vec<_> = self.0.iter().map(|it| playback.facilities(it)).collect();
-        let frames = self.0.into_par_iter().zip(open);
-        let moments = frames.map(|(frame, open)| moment(&frame, &open, &projection)).collect();
+        let links = run.links.as_deref();
+        let mut playback = Playback::new(&run.roles, links.unwrap_or_default(), outline.ids.len());
+        let allocation = |frame| match links {
+            Some(_) => playback.allocation(frame),
+            None => Allocation::new(playback.facilities(frame), Vec::new()),
+        };
+        let allocations: Vec<_> = self.0.iter().map(allocation).collect();
+        let backups = |it: &Allocation| it.backups.iter().map(|hub| hub.map(|hub| hub.0)).collect();
+        let backups = allocations.iter().map(backups).collect();
+        let frames = self.0.into_par_iter().zip(allocations);
+        let moments = frames.map(|(frame, it)| moment(&frame, &it, &projection)).collect();
         let mut scene = Scene::new(title, projection, moments, outline.ids.clone());
-        scene.dates = outline.has_dates();
+        (scene.dates, scene.range, scene.backups) = (outline.has_dates(), range, backups);
         scene
     }
 }
 
-fn moment<const D: usize>(frame: &Sample<D>, open: &[NodeId], projection: &Projection) -> Moment {
-    let points = frame.instance.points();
+/// If the allocation has no assignment, each client is drawn with its nearest facility.
+fn moment<const D: usize>(
+    frame: &Sample<D>,
+    allocation: &Allocation,
+    projection: &Projection,
+) -> Moment {
+    let (points, open) = (frame.instance.points(), &allocation.facilities);
     let hubs: NeighbourIndex<u32, D> =
         open.iter().map(|hub| (points[hub.index()], hub.0)).collect();
     let mark = |place: NodeId| {
         let point = &points[place.index()];
-        let (kind, link) = match open.binary_search(&place) {
-            Ok(_) => (Kind::Facility, None),
-            Err(_) => (Kind::Client, hubs.nearest(point).map(|(hub, _)| hub)),
+        let (kind, link) = match allocation.assignment.get(place.index()) {
+            _ if open.binary_search(&place).is_ok() => (Kind::Facility, None),
+            Some(Some(served)) => (Kind::Client, Some(served.facility.0)),
+            Some(None) => (Kind::Unserved, None),
+            None => (Kind::Client, hubs.nearest(point).map(|(hub, _)| hub)),
         };
         Mark { node: frame.nodes[place.index()].0, at: projection.apply(point), kind, link }
     };

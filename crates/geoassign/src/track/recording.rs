@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fl_core::{Instance, NodeId, Weights};
 use formats::Tracks;
-use kinetic_fl::RoleChange;
+use kinetic_fl::{LinkChange, RoleChange};
 use static_fl::Problem;
 
 use super::files;
@@ -150,6 +150,19 @@ impl<const D: usize> Recording<D> {
     /// If `out` fails.
     pub fn write_roles(&self, roles: &[RoleChange], out: &mut dyn Write) -> io::Result<()> {
         files::write_roles(out, roles, &self.outline)
+    }
+
+    /// Writes the links of a run on this recording as `links.csv`, with a column of `backups` or not.
+    ///
+    /// # Errors
+    /// If `out` fails.
+    pub fn write_links(
+        &self,
+        links: &[LinkChange],
+        backups: bool,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        files::write_links(out, (links, backups), &self.outline)
     }
 
     /// The share of the recording that is over at `time`.

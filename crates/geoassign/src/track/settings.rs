@@ -3,7 +3,8 @@
 use fl_core::SwitchCost;
 
 use crate::choice::choice;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
+use crate::limits::Limits;
 use crate::observer::{Observer, check_setting, warn_of_unused};
 use crate::pricing::Pricing;
 use crate::simulation::Simulation;
@@ -27,6 +28,13 @@ choice! {
     }
 }
 
+impl Method {
+    /// The name of a limit that is set, and that the method cannot keep.
+    pub(super) fn broken_limit(self, limits: &Limits) -> Option<&'static str> {
+        limits.given().filter(|_| !matches!(self, Self::Steady | Self::Resolve))
+    }
+}
+
 /// The settings of [`track()`](crate::track()). Change the fields of the default, which are those of
 /// the command. A setting that the method ignores draws a warning.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +44,10 @@ pub struct Settings {
     pub method: Method,
     /// How nodes get an opening cost.
     pub pricing: Pricing,
+    /// What must hold at every instant. `steady` and `resolve` keep them, and the others refuse.
+    pub limits: Limits,
+    /// Whether to keep explicit links even without limits. Costs are then taken along them.
+    pub links: bool,
     /// The price of a role change in `steady` and `local-steady`, in place of the method's own.
     pub switch_cost: Option<SwitchCost>,
     /// How far ahead `steady` judges a move, from 0 to [`MOST_LOOK_AHEAD`](Self::MOST_LOOK_AHEAD).
@@ -59,6 +71,8 @@ impl Default for Settings {
         Self {
             method: Method::default(),
             pricing: Pricing::default(),
+            limits: Limits::default(),
+            links: false,
             switch_cost: None,
             look_ahead: None,
             step: None,
@@ -79,10 +93,21 @@ impl Settings {
     /// call this before it reads a large input.
     ///
     /// # Errors
-    /// If a setting is outside its range.
+    /// If a setting is outside its range, or the method cannot keep a limit.
     pub fn check(&self, observer: &dyn Observer) -> Result<(), Error> {
         self.warn_of_unused(&[self.method], observer);
-        self.check_ranges(observer)
+        self.check_ranges(observer).and_then(|()| self.check_method(observer))
+    }
+
+    pub(super) fn keeps_links(&self) -> bool {
+        self.links || self.limits.given().is_some()
+    }
+
+    pub(super) fn check_method(&self, observer: &dyn Observer) -> Result<(), Error> {
+        let Some(limit) = self.method.broken_limit(&self.limits) else { return Ok(()) };
+        let [limit, method] = [limit, "method"].map(|setting| observer.spell(setting));
+        let message = format!("{} cannot keep to {limit}; use {method} steady", self.method);
+        Err(Error::new(ErrorKind::Unsupported, message))
     }
 
     pub(super) fn warn_of_unused(&self, methods: &[Method], observer: &dyn Observer) {
@@ -103,6 +128,7 @@ impl Settings {
     pub(super) fn check_ranges(&self, observer: &dyn Observer) -> Result<(), Error> {
         check_setting(("look_ahead", self.look_ahead), 0.0..=Self::MOST_LOOK_AHEAD, observer)?;
         self.step.map_or(Ok(()), |step| check_step(step, observer))?;
+        self.limits.check(observer)?;
         self.pricing.check(observer).and(self.simulation.check(observer))
     }
 }

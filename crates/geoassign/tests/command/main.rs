@@ -6,6 +6,7 @@ mod generate;
 mod input;
 mod inspect;
 mod limits;
+mod links;
 mod place;
 mod sandbox;
 mod track;

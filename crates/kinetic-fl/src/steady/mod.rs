@@ -12,7 +12,7 @@ mod frame;
 mod grouping;
 mod layout;
 mod look_ahead;
-mod price;
+pub(crate) mod price;
 mod reassign;
 mod reframe;
 mod repair;

@@ -8,21 +8,21 @@ use super::cell::{Cell, Member};
 const GUARD_FACTOR: f64 = 3.25;
 
 /// What a node pays, as a share of the usual price, to change a role that nobody has seen yet.
-const NEWCOMER_DISCOUNT: f64 = 0.1;
+pub(crate) const NEWCOMER_DISCOUNT: f64 = 0.1;
 
 /// The least price, which keeps rounding errors from passing for gains.
-pub(super) const LEAST_SHARE: f64 = 1e-9;
+pub(crate) const LEAST_SHARE: f64 = 1e-9;
 
 /// The price γ, as a share of the opening cost, above which a gain is never passed up. The
 /// guarantee rests on it.
-pub(super) fn guard(switch_cost: SwitchCost) -> SwitchCost {
+pub(crate) fn guard(switch_cost: SwitchCost) -> SwitchCost {
     let share = switch_cost.share();
     SwitchCost::new((GUARD_FACTOR * share).min(0.5 + 0.5 * share)).unwrap_or(switch_cost)
 }
 
 /// The geometric mean of the positive opening costs of the nodes present.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct TypicalCost {
+pub(crate) struct TypicalCost {
     logarithms: f64,
     count: f64,
 }
@@ -36,11 +36,16 @@ impl TypicalCost {
         }
     }
 
+    /// It is NaN if no opening cost is positive.
+    pub fn mean(self) -> f64 {
+        (self.logarithms / self.count).exp()
+    }
+
     /// The share of its opening cost that a node pays per role change. A change disturbs the
     /// network no less because the node is cheap, so cheap nodes pay as a typical one, up to the
     /// guard.
     pub fn share(self, opening_cost: f64, switch_cost: SwitchCost) -> f64 {
-        let typical = (self.logarithms / self.count).exp();
+        let typical = self.mean();
         (switch_cost.share() * (typical / opening_cost).max(1.0)).min(guard(switch_cost).share())
     }
 }

@@ -46,7 +46,7 @@ impl SteadySettings {
         on_service.max(on_opening)
     }
 
-    pub(super) fn check(&self) -> Result<(), TrackError> {
+    pub(crate) fn check(&self) -> Result<(), TrackError> {
         let refuse = |name, range| Err(TrackError::Setting { name, range });
         if !(self.leash > 0.0 && self.leash <= 0.125) {
             refuse("leash", "above 0 and at most 0.125")

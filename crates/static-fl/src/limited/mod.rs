@@ -17,7 +17,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 
-use fl_core::{NodeId, Problem, ProblemError, SiteRule};
+use fl_core::{Allocation, NodeId, Problem, ProblemError, SiteRule};
 
 use self::describe::describe;
 use self::task::Facts;
@@ -34,13 +34,21 @@ pub(crate) fn solve(
         return Err(ProblemError::Unsupported(limit));
     }
     let stop = &|| stop() || problem.distances().check_rule().is_err();
+    with_facts(problem, |facts| describe(facts, &goals::pursue(facts, options, stop)))
+}
+
+/// Bounds the cost of the solutions that serve as much as this one.
+pub(crate) fn bound_for(problem: &Problem, allocation: &Allocation) -> Result<f64, ProblemError> {
+    with_facts(problem, |facts| goals::bound_for(facts, allocation))
+}
+
+fn with_facts<T>(problem: &Problem, work: impl FnOnce(&Facts) -> T) -> Result<T, ProblemError> {
     let rules = &problem.rules_under_limits()?;
     let demands = &servable_demands(problem, rules);
     let facts = Facts::new(problem, Space::apart(ProblemView { rules, demands, ..problem.into() }));
-    let outcome = goals::pursue(&facts, options, stop);
-    let solution = describe(&facts, &outcome);
+    let result = work(&facts);
     problem.distances().check_rule()?;
-    Ok(solution)
+    Ok(result)
 }
 
 /// The demands, with 0 for those that would be unserved even if every site were open. Most tasks

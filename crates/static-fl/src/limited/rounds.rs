@@ -107,6 +107,13 @@ impl<'a> Rounds<'a> {
         }
     }
 
+    /// The bound from the prices of the first two rounds, without their search.
+    pub fn quick_bound(mut self) -> f64 {
+        self.price(ROUGH, true, self.value());
+        self.price(PACE, false, self.value());
+        self.bound
+    }
+
     fn value(&self) -> f64 {
         self.best.value(self.task.goal)
     }

@@ -4,11 +4,12 @@ use anyhow::Result;
 use clap::Args;
 use geoassign::SwitchCost;
 use geoassign::track::{FILES, Method, Settings};
-use kinetic_fl::SteadySettings;
+use kinetic_fl::{LimitedSettings, SteadySettings};
 
 use crate::console::Console;
 use crate::flags::{
-    Input, Output, Pricing, Simulation, choice, not_negative, number_in, positive, switch_cost,
+    Input, Limits, Output, Pricing, Simulation, choice, not_negative, number_in, positive,
+    switch_cost,
 };
 use crate::session::Session;
 
@@ -19,6 +20,11 @@ pub struct Arguments {
     method: Method,
     #[command(flatten)]
     pricing: Pricing,
+    #[command(flatten)]
+    limits: Limits,
+    /// Keep explicit links and write links.csv, as any limit does
+    #[arg(long)]
+    links: bool,
     #[command(flatten)]
     tuning: Tuning,
     #[command(flatten)]
@@ -31,14 +37,16 @@ pub struct Arguments {
 pub struct Tuning {
     #[arg(long, value_name = "E", value_parser = switch_cost, allow_negative_numbers = true, help = format!(
         "The price of a role change, as a share of the node's opening cost, from 0 to below 1. More \
-         gives fewer changes at a higher cost [default for steady: {}]",
+         gives fewer changes at a higher cost [default for steady: {}, and under limits {}]",
         SteadySettings::default().switch_cost.share(),
+        LimitedSettings::default().switch_cost.share(),
     ))]
     pub switch_cost: Option<SwitchCost>,
     #[arg(value_parser = |text: &str| number_in(text, 0.0, Settings::MOST_LOOK_AHEAD))]
     #[arg(long, value_name = "H", help = format!(
-        "How far ahead steady judges a move, from 0 (off) to 10 [default: {}]",
+        "How far ahead steady judges a move, from 0 (off) to 10 [default: {}, and under limits {}]",
         SteadySettings::default().look_ahead,
+        LimitedSettings::default().look_ahead,
     ))]
     pub look_ahead: Option<f64>,
     /// The time between samples, for methods that work sample by sample [default: the median time
@@ -65,11 +73,13 @@ impl Tuning {
 }
 
 pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
-    let Arguments { method, pricing, tuning, input, output } = arguments;
+    let Arguments { method, pricing, limits, links, tuning, input, output } = arguments;
     let mut settings = tuning.settings(pricing, output, seed);
-    settings.method = *method;
+    (settings.method, settings.limits, settings.links) = (*method, limits.into(), *links);
     settings.check(console)?;
-    let reading = (formats::read_tracks as _, input, input.options(tuning.max_gap));
+    let mut options = input.options(tuning.max_gap);
+    settings.limits.prepare(&mut options);
+    let reading = (formats::read_tracks as _, input, options);
     let (session, tracks) = Session::open(reading, (&FILES, output), console)?;
     session.finish(&geoassign::track(tracks, &settings, console)?)
 }

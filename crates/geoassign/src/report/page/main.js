@@ -57,7 +57,7 @@ function scenePanel(scene, tiles, shown) {
   /** @type {Glyph[]} */
   const glyphs = shows("facility") || shows("client") || shows("unserved") ? ["facility", "client", "link"] : ["unearthed", "buried", "crew", "idle"];
   if (shows("unserved")) glyphs.push("unserved");
-  if (scene.frames[0].backup.length > 0) glyphs.push("backup");
+  if (scene.frames.some((frame) => frame.backup.length > 0)) glyphs.push("backup");
   if (scene.range) glyphs.push("range");
   if (player) glyphs.push("changed");
   const search = html("input", { type: "search", placeholder: "Find by id", "aria-label": "Find by id" });

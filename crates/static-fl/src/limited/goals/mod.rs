@@ -2,7 +2,7 @@
 
 mod tighten;
 
-use fl_core::{Count, Objective};
+use fl_core::{Allocation, Count, Objective, SiteRule};
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
@@ -47,11 +47,43 @@ struct Pursuit<'a> {
     random: Pcg64,
 }
 
-pub(super) fn pursue(facts: &Facts, options: &Options, stop: Stop) -> Outcome {
+/// The task of serving everyone at the least cost, within the problem's own limits.
+fn own_task<'a>(facts: &'a Facts, stop: Stop<'a>) -> Task<'a> {
     let limits = facts.problem.limits();
     let (fewest, most) = limits.count.map_or((0, usize::MAX), Count::bounds);
     let (range, most) = (limits.range.unwrap_or(f64::INFINITY), most.min(facts.sites()));
-    let task = Task { facts, goal: Goal::Cost, range, fewest, most, allowance: 0.0, stop };
+    Task { facts, goal: Goal::Cost, range, fewest, most, allowance: 0.0, stop }
+}
+
+/// Prices a table around a solution from elsewhere, with its unserved demand as the allowance.
+pub(super) fn bound_for(facts: &Facts, allocation: &Allocation) -> f64 {
+    let (problem, space) = (facts.problem, &facts.space);
+    let lost = space.clients.iter().zip(&space.demands);
+    let lost = lost.filter(|(client, _)| allocation.assignment[client.index()].is_none());
+    let task =
+        Task { allowance: lost.fold(0.0, |sum, it| sum + it.1), ..own_task(facts, &|| false) };
+    let is_open =
+        |site: &u32| allocation.facilities.binary_search(&space.sites[*site as usize]).is_ok();
+    let open: Vec<_> = (0..space.sites.len() as u32).filter(is_open).collect();
+    let forced = problem.sites_under(SiteRule::Forced);
+    let forced_cost = forced.fold(0.0, |sum, site| sum + problem.opening_costs()[site.index()]);
+    if open.is_empty() || space.clients.is_empty() {
+        return forced_cost;
+    }
+    let cost = problem.cost(allocation).total();
+    let task = Task { fewest: task.fewest.max(fewest_facilities(&task).min(open.len())), ..task };
+    let answer = Answer {
+        cost: cost - forced_cost,
+        unserved: task.allowance,
+        ..Answer::new(&task, open, None)
+    };
+    let random = &mut Pcg64::seed_from_u64(0);
+    (Rounds::new(task, answer, random).quick_bound() + forced_cost).min(cost)
+}
+
+pub(super) fn pursue(facts: &Facts, options: &Options, stop: Stop) -> Outcome {
+    let (limits, task) = (facts.problem.limits(), own_task(facts, stop));
+    let Task { fewest, most, .. } = task;
     let mut random = Pcg64::seed_from_u64(options.seed);
     let best = first_answer(&task, &mut random);
     let mut pursuit = Pursuit { task, options, best, random };

@@ -5,9 +5,9 @@ mod oracle;
 
 use fl_core::{Count, Limit, Limits, NodeId, Objective};
 use proptest::prelude::*;
-use static_fl::{Method, Problem, ProblemError, SiteRule, solve};
+use static_fl::{Method, Problem, ProblemError, SiteRule, lower_bound_for, solve};
 
-use self::oracle::cases;
+use self::oracle::{Rank, cases};
 use crate::oracle::{stopped_after, weights};
 
 proptest! {
@@ -31,6 +31,18 @@ proptest! {
             let solution = solve(&case.problem, &Method::Search.into()).unwrap();
             prop_assert!(best.ties(case.check(&solution)), "{best:?} {solution:?}");
             case.check(&stopped_after(&case.problem, Method::Search, polls * polls / 400).unwrap());
+        }
+    }
+
+    #[test]
+    fn the_bound_for_a_poor_solution_holds_for_the_best(mut case in cases()) {
+        let mut limits = case.problem.limits().clone();
+        (limits.objective, limits.range) = (Objective::Cost, limits.range.or(Some(1e9)));
+        case.problem.set_limits(limits).unwrap();
+        if let Some(Rank([.., least])) = case.best() {
+            let poor = stopped_after(&case.problem, Method::Search, 0).unwrap().allocation();
+            let bound = lower_bound_for(&case.problem, &poor).unwrap();
+            prop_assert!(bound <= least * (1.0 + 1e-9), "{bound} {least}");
         }
     }
 }
