@@ -1,12 +1,13 @@
 //! What every method returns.
 
 use mis_local::Traffic;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::{Instance, RobotId, TreasureId, Verdict, verify};
 
 /// An assignment that has passed [`verify`], and what is known of its quality.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Stored")]
 #[non_exhaustive]
 pub struct Solution {
     /// The crews of the unearthed treasures, in ascending order of robot.
@@ -16,10 +17,8 @@ pub struct Solution {
     /// The farthest that a robot is sent; 0 if none is.
     pub longest_reach: f64,
     /// The sum of the values of the unearthed treasures: their number, unless values were given.
-    #[serde(default)]
     pub value: u64,
     /// The sum of the distances that the robots are sent.
-    #[serde(default)]
     pub travel: f64,
     /// No assignment within the range has a higher [`value`](Self::value). The distributed methods
     /// leave it to [`upper_bound`](crate::upper_bound).
@@ -28,6 +27,35 @@ pub struct Solution {
     pub traffic: Option<Traffic>,
     /// Whether the caller's `should_stop` cut the work short, so that another run may differ.
     pub stopped: bool,
+}
+
+/// A stored solution may lack its value, which is then its count, and its travel.
+#[derive(Deserialize)]
+struct Stored {
+    assignment: Vec<(RobotId, TreasureId)>,
+    unearthed: Vec<TreasureId>,
+    longest_reach: f64,
+    #[serde(default, deserialize_with = "given")]
+    value: Option<u64>,
+    #[serde(default)]
+    travel: f64,
+    upper_bound: Option<usize>,
+    traffic: Option<Traffic>,
+    stopped: bool,
+}
+
+/// Reads a bare number, as it was written, also in formats that mark an `Option`.
+fn given<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Error> {
+    u64::deserialize(deserializer).map(Some)
+}
+
+impl From<Stored> for Solution {
+    fn from(stored: Stored) -> Self {
+        let Stored { assignment, unearthed, longest_reach, travel, upper_bound, traffic, .. } =
+            stored;
+        let (value, stopped) = (stored.value.unwrap_or(unearthed.len() as u64), stored.stopped);
+        Self { assignment, unearthed, longest_reach, value, travel, upper_bound, traffic, stopped }
+    }
 }
 
 impl Solution {
@@ -73,5 +101,18 @@ impl Solution {
             assignment.extend(kept.map(|(pair, _)| (pair.2, pair.0)));
         }
         Self::verified(instance, assignment, instance.range())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Solution;
+
+    #[test]
+    fn one_that_was_stored_without_a_value_has_its_count() {
+        let stored = r#"{"assignment": [[0, 0], [1, 2]], "unearthed": [0, 2], "longest_reach": 1.5,
+                         "upper_bound": 2, "traffic": null, "stopped": false}"#;
+        let solution: Solution = serde_json::from_str(stored).unwrap();
+        assert!(solution.value == 2 && solution.is_optimal());
     }
 }
