@@ -28,6 +28,7 @@ pages! {
     kinetic_page: "docs/kinetic.md",
     limits_page: "docs/limits.md",
     local_page: "docs/local.md",
+    radios_page: "docs/radios.md",
     mis_page: "docs/mis.md",
     moving_limits_page: "docs/moving-limits.md",
     performance_page: "docs/performance.md",

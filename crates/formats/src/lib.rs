@@ -66,6 +66,6 @@ pub use options::{DecimalMark, Encoding, Format, Options, TimeFormat};
 pub use read::{read, read_dig, read_snapshot, read_tracks};
 pub use source::Source;
 pub use write::{
-    Cell, GeoJsonWriter, OutputFolder, TableWriter, write_crews, write_facilities, write_links,
-    write_roles,
+    Cell, GeoJsonWriter, OutputFolder, TableWriter, write_backed_facilities, write_crews,
+    write_facilities, write_links, write_roles,
 };

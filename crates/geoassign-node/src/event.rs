@@ -17,7 +17,7 @@ const VERSION: u32 = 1;
 pub enum Event {
     /// The session is open.
     Ready { listening: Vec<String> },
-    /// The role or the facility has changed.
+    /// The role, the facility or the backup has changed.
     Role(Standing),
     /// A heartbeat has passed.
     Health(Health),
@@ -37,9 +37,12 @@ pub enum Event {
 pub struct Standing {
     pub id: NodeId,
     pub role: Role,
-    /// The nearest facility in view.
+    /// The nearest facility in view and in range.
     pub facility: Option<NodeId>,
     pub distance: Option<f64>,
+    /// With `--backup`, the next nearest facility in range.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub backup: Option<NodeId>,
     /// How many heartbeats the process has lived.
     pub heartbeat: u64,
 }
@@ -118,4 +121,16 @@ pub fn warn(message: impl Display) {
 pub fn complain(line: impl Display) {
     // There is nowhere left to report a failure.
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lines_of_version_1_are_read_and_written_as_they_were() {
+        for line in include_str!("../tests/fixtures/events-1.jsonl").lines() {
+            assert_eq!(serde_json::from_str::<Event>(line).unwrap().to_json(), line);
+        }
+    }
 }

@@ -92,6 +92,10 @@ pub fn positive(text: &str) -> Result<f64, String> {
     between(text, geom::MAX_MAGNITUDE.recip(), geom::MAX_MAGNITUDE)
 }
 
+pub fn share(text: &str) -> Result<f64, String> {
+    between(text, 0.0, 1.0)
+}
+
 pub fn seconds(text: &str) -> Result<Duration, String> {
     between(text, 0.01, 1e6).map(Duration::from_secs_f64)
 }

@@ -64,6 +64,11 @@ impl Limits {
         all.into_iter().find_map(|(name, is_set)| is_set.then_some(name))
     }
 
+    /// Those that `local-steady` cannot keep.
+    pub(crate) fn beyond_local_steady(self) -> Self {
+        Self { range: None, backup: false, ..self }
+    }
+
     pub(crate) fn check(&self, observer: &dyn Observer) -> Result<()> {
         let [range, most, backup] =
             ["range", "max_facilities", "backup"].map(|it| observer.spell(it));

@@ -9,3 +9,9 @@ pub(crate) fn draw<const N: usize>(words: [u64; N]) -> u64 {
         mixed ^ (mixed >> 31)
     })
 }
+
+/// The same as a number from 0 to below 1.
+#[inline]
+pub(crate) fn share<const N: usize>(words: [u64; N]) -> f64 {
+    (draw(words) >> 11) as f64 / (1u64 << 53) as f64
+}

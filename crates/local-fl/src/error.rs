@@ -40,4 +40,14 @@ pub enum LocalError {
     /// Bytes or numbers that no node would announce.
     #[error("the announcement is malformed")]
     Malformed,
+    /// A share of one-way links is outside its range.
+    #[error("the share {0} of one-way links is not from 0 to 1")]
+    OneWay(f64),
+    /// A ranging error is outside its range.
+    #[error("the ranging error {0} is not a share from 0 to 0.5")]
+    RangingError(f64),
+}
+
+pub(crate) fn checked_range(range: f64) -> Result<f64, LocalError> {
+    if range > 0.0 && geom::in_range(range) { Ok(range) } else { Err(LocalError::Range(range)) }
 }

@@ -3,8 +3,8 @@
 //! A [`Node`] is a state machine without I/O. It reads a [`View`], which holds distances and
 //! [`Announcement`]s and nothing else. There are two [`Rule`]s: [`Local`], from chapter 9 of
 //! Degener's thesis, and [`LocalSteady`], whose facilities cost far less. A [`Simulator`] runs many
-//! nodes among [`Points`], in a [`Matrix`] or on a [`Network`]. A [`Peer`] runs one node over any
-//! transport.
+//! nodes among [`Points`], in a [`Matrix`] or on a [`Network`], also with the faults of a [`Radio`].
+//! A [`Peer`] runs one node over any transport.
 //!
 //! ```
 //! use local_fl::{Conditions, LocalSteady, NodeId, Point, Points, Role, Simulator, Weights};
@@ -29,8 +29,10 @@ mod chance;
 mod constructions;
 mod dynamics;
 mod error;
+mod inbox;
 mod local;
 mod node;
+mod pace;
 mod peer;
 mod radius;
 mod simulator;
@@ -44,9 +46,12 @@ pub use petgraph;
 pub use constructions::{Cascade, Star};
 pub use dynamics::Dynamics;
 pub use error::LocalError;
+pub use inbox::{Dropped, Message};
 pub use local::{Local, LocalAnnouncement, LocalNode};
 pub use node::{Announcement, Audience, Neighbour, Node, Rule, View};
-pub use peer::{Dropped, Message, Peer};
-pub use simulator::{Activation, Affected, Conditions, Links, Report, Simulator};
+pub use peer::Peer;
+pub use simulator::{Activation, Affected, Conditions, Links, Radio, Report, Simulator};
 pub use space::{Matrix, Network, Points, Space};
-pub use steady::{LocalSteady, SteadyAnnouncement, SteadyNode};
+pub use steady::{
+    BackupAnnouncement, BackupNode, LocalSteady, SteadyAnnouncement, SteadyBackup, SteadyNode,
+};

@@ -18,7 +18,7 @@ pub trait Rule: Clone + Debug {
     fn start(&self, id: NodeId, weights: Weights, seed: u64) -> Self::Node;
 }
 
-/// One node's state machine. It has no clock, no coordinates and no count of the nodes.
+/// One node's state machine. It has no clock of its own, no coordinates and no count of the nodes.
 pub trait Node: Clone + Debug {
     /// What it broadcasts.
     type Announcement: Announcement;
@@ -29,7 +29,10 @@ pub trait Node: Clone + Debug {
     /// What it shows to its neighbours now.
     fn announcement(&self) -> Self::Announcement;
 
-    /// The farthest that it ever looks or needs to be heard. This depends on its own weights alone.
+    /// The farthest that it ever looks. This depends on its own weights alone.
+    ///
+    /// It is not how far the node must be heard. Two nodes must hear each other within the larger
+    /// of their two radii, so a cheap node must carry as far as its dear neighbours look.
     fn view_radius(&self) -> f64;
 
     /// How far it looks in its present surroundings. This is at most the
@@ -83,7 +86,7 @@ pub struct Audience {
 pub struct Neighbour<'a, A> {
     /// Its name, which says nothing about its place or the number of nodes.
     pub id: NodeId,
-    /// How far away it is. Both ends must measure the same.
+    /// How far away it is. A rule's bound on the cost needs both ends to measure the same.
     pub distance: f64,
     /// The latest of its announcements that has arrived.
     pub says: &'a A,
@@ -117,6 +120,17 @@ pub trait View<A> {
 
     /// One node by name, if it can be heard.
     fn neighbour(&mut self, id: NodeId) -> Option<Neighbour<'_, A>>;
+
+    /// The time since the node's last activation, in expiries. It is `None` where links cannot
+    /// fail, and a node then waits for any answer without limit.
+    fn lapse(&self) -> Option<f64> {
+        None
+    }
+
+    /// The share of its neighbours' messages that the node has lately missed.
+    fn loss(&self) -> f64 {
+        0.0
+    }
 }
 
 /// The role of a node that is present.

@@ -6,4 +6,7 @@ mod table;
 
 pub use folder::OutputFolder;
 pub use geojson::GeoJsonWriter;
-pub use table::{Cell, TableWriter, write_crews, write_facilities, write_links, write_roles};
+pub use table::{
+    Cell, TableWriter, write_backed_facilities, write_crews, write_facilities, write_links,
+    write_roles,
+};

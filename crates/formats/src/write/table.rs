@@ -150,6 +150,26 @@ pub fn write_facilities<'a>(
     table.finish()
 }
 
+/// The same as [`write_facilities`], where each row comes with its `backup`, as a last column.
+///
+/// # Errors
+/// If writing fails.
+pub fn write_backed_facilities<'a>(
+    out: impl Write,
+    rows: impl IntoIterator<Item = ((&'a str, &'a str, f64), &'a str)>,
+) -> io::Result<()> {
+    let mut table = TableWriter::new(out, &["id", "facility", "distance", "backup"])?;
+    for ((id, facility, distance), backup) in rows {
+        table.row(&[
+            Cell::Text(id),
+            Cell::Text(facility),
+            Cell::Number(distance),
+            Cell::Text(backup),
+        ])?;
+    }
+    table.finish()
+}
+
 /// Writes the `assignment.csv` of a dig from `(robot, treasure)` rows.
 ///
 /// # Errors

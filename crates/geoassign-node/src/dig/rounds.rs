@@ -125,6 +125,12 @@ impl Rounds<'_> {
         let (silent, held_up): (Vec<_>, Vec<_>) = node.waiting_for().partition(is_silent);
         let cause = match (silent.is_empty(), self.link.traffic().dropped.foreign) {
             (true, _) => format!("it waits for {}, held up in turn", self.list(&held_up)),
+            (false, _) if let Some(version) = self.link.other_version() => {
+                format!(
+                    "no answer from {}, but frames of wire version {version}",
+                    self.list(&silent)
+                )
+            }
             (false, 0) => format!("no answer from {}", self.list(&silent)),
             (false, foreign) => {
                 format!(

@@ -3,15 +3,24 @@
 use std::fs;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use serde_json::{Value, json};
-use zenoh::Config;
 use zenoh::key_expr::keyexpr;
 
 const FREE_LOOPBACK_PORT: &str = "tcp/127.0.0.1:0";
 const MAX_FILE_BYTES: u64 = 1 << 20;
+/// A link counts as dead after this long without a sign of life, and a dial after this long without
+/// an answer. Zenoh's own 10 s would outlast the default expiry.
+const SILENCE_MS: u64 = 3000;
+
+pub struct Config {
+    pub(super) zenoh: zenoh::Config,
+    /// For how long to try again if the session does not open.
+    pub(super) patience: Duration,
+}
 
 #[derive(Args, Default)]
 #[group(id = "network")]
@@ -73,9 +82,11 @@ fn complete(wishes: Value, relays: bool) -> Result<Config> {
     let only_dials = !relays && states("connect") && !states("listen");
     let mode = wishes["mode"].as_str().unwrap_or(if only_dials { "client" } else { "router" });
     let is_client = mode == "client";
+    let protocols = wishes.pointer("/transport/link/protocols").and_then(Value::as_array);
+    let listens = !is_client && protocols.is_none_or(|allowed| allowed.contains(&json!("tcp")));
     let mut config = json!({
         "mode": mode,
-        "listen": {"endpoints": if is_client { vec![] } else { vec![FREE_LOOPBACK_PORT] }},
+        "listen": {"endpoints": if listens { vec![FREE_LOOPBACK_PORT] } else { vec![] }},
         "connect": {
             // A client's session does not open until it has a relay. Others dial for ever.
             "timeout_ms": if is_client { 30_000 } else { -1 },
@@ -84,17 +95,32 @@ fn complete(wishes: Value, relays: bool) -> Result<Config> {
         "scouting": {"delay": 0, "multicast": {"enabled": false}, "gossip": {"enabled": false}},
         "adminspace": {"enabled": false},
         "timestamping": {"enabled": false},
-        "transport": {"link": {
+        "transport": {"unicast": {"open_timeout": SILENCE_MS}, "link": {
             "rx": {"max_message_size": 1 << 20},
-            // A link that is stuck must be given up before the nodes behind it cause others to expire.
-            "tx": {"queue": {"congestion_control": {"block": {"wait_before_close": 1_000_000}}}},
+            "tx": {
+                "lease": SILENCE_MS,
+                // A stuck link must be given up before the nodes behind it cause others to expire.
+                "queue": {"congestion_control": {"block": {"wait_before_close": 1_000_000}}},
+            },
         }},
     });
     overlay(&mut config, wishes);
     let check = |key: &str| config.pointer(key).is_some_and(|value| !value.is_null());
     let guarded = ["/listen/endpoints", "/scouting/multicast/enabled", "/scouting/gossip/enabled"];
     ensure!(guarded.into_iter().all(check), "`listen` and `scouting` must be objects, in braces");
-    Config::from_json5(&config.to_string()).map_err(|error| anyhow!(super::link::cause(&error)))
+    let parse = |config: &Value| {
+        let parsed = zenoh::Config::from_json5(&config.to_string());
+        parsed.map_err(|error| anyhow!(super::link::cause(&error)))
+    };
+    let zenoh = parse(&config)?;
+    let Some(timeout) = config.pointer_mut("/connect/timeout_ms").filter(|_| is_client) else {
+        return Ok(Config { zenoh, patience: Duration::ZERO });
+    };
+    // Given time, Zenoh spends all of it on a client's first endpoint. Given none, it tries each once.
+    let millis = timeout.get("client").unwrap_or(timeout).as_i64().unwrap_or(0);
+    *timeout = json!(0);
+    let patience = u64::try_from(millis).map_or(Duration::MAX, Duration::from_millis);
+    Ok(Config { zenoh: parse(&config)?, patience })
 }
 
 /// A `null` counts as silence, since Zenoh would read it as its own default.
@@ -135,7 +161,7 @@ mod tests {
 
     /// The mode, the listeners, and whether it scouts by multicast and by gossip.
     fn exposure(config: Result<Config>) -> Value {
-        let config = config.unwrap();
+        let config = config.unwrap().zenoh;
         let keys =
             ["mode", "listen/endpoints", "scouting/multicast/enabled", "scouting/gossip/enabled"];
         let get = |key| serde_json::from_str::<Value>(&config.get_json(key).unwrap()).unwrap();
@@ -187,12 +213,27 @@ mod tests {
         assert_eq!(exposure(from_file(include_str!("../../config/relay.json5"))), relay);
         let robot = json!(["client", [], false, false]);
         assert_eq!(exposure(from_file(include_str!("../../config/robot.json5"))), robot);
+        let router = include_str!("../../config/robot.json5").replace("// mode:", "mode:");
+        assert_eq!(exposure(from_file(&router)), json!(["router", [], false, false]));
+    }
+
+    #[test]
+    fn a_client_keeps_dialling_for_the_time_that_its_file_gives() {
+        for (timeout, patience) in [
+            ("null", Duration::from_secs(30)),
+            ("1500", Duration::from_millis(1500)),
+            ("{client: -1}", Duration::MAX),
+        ] {
+            let text =
+                format!("{{connect: {{endpoints: ['tcp/192.0.2.1:1'], timeout_ms: {timeout}}}}}");
+            assert_eq!(from_file(&text).unwrap().patience, patience);
+        }
     }
 
     #[test]
     fn a_bad_file_is_refused() {
         for text in ["", "[]", "mode: peer", "{lisen: {}}", "{mode: 3}", "{scouting: []}"] {
-            let error = from_file(text).unwrap_err().to_string();
+            let error = from_file(text).err().unwrap().to_string();
             assert!(error.contains("as a Zenoh configuration"), "{text}");
         }
     }

@@ -4,20 +4,24 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
 use serde::{Deserialize, Serialize};
 use zenoh::pubsub::{Publisher, Subscriber};
 use zenoh::qos::CongestionControl;
 use zenoh::sample::{Locality, Sample};
-use zenoh::{Config, Session, Wait};
+use zenoh::{Session, Wait};
 
+use super::config::Config;
 use super::wire::{Fault, MAX_BYTES};
 use crate::event::Event;
+use crate::stop;
 
 /// How many messages may wait to be read.
 const BACKLOG: usize = 8192;
+/// The pause before a client that has reached no relay yet dials them all again.
+const REDIAL: Duration = Duration::from_millis(250);
 
 /// Counts since the start. Bytes are those of the payloads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -49,6 +53,8 @@ pub struct Link {
     arrivals: (SyncSender<Arrival>, Receiver<Arrival>),
     overflow: Arc<AtomicU64>,
     traffic: Traffic,
+    other_version: Option<u8>,
+    has_heard_other_settings: bool,
 }
 
 impl Link {
@@ -59,6 +65,8 @@ impl Link {
             arrivals: mpsc::sync_channel(BACKLOG),
             overflow: Arc::default(),
             traffic: Traffic::default(),
+            other_version: None,
+            has_heard_other_settings: false,
         })
     }
 
@@ -109,6 +117,10 @@ impl Link {
             self.traffic.received_bytes += length as u64;
             if let Err(fault) = bytes.ok_or(Fault::Oversized).and_then(|bytes| handle(&bytes)) {
                 self.traffic.dropped.count(fault);
+                self.has_heard_other_settings |= fault == Fault::Foreign;
+                if let Fault::Version(version) = fault {
+                    self.other_version = Some(version);
+                }
             }
         }
     }
@@ -137,6 +149,20 @@ impl Link {
         traffic
     }
 
+    /// The wire version of the last message that had another than this program.
+    pub fn other_version(&self) -> Option<u8> {
+        self.other_version
+    }
+
+    pub fn has_heard_other_settings(&self) -> bool {
+        self.has_heard_other_settings
+    }
+
+    /// Whether it has a link to any relay or node.
+    pub fn is_connected(&self) -> bool {
+        self.session.info().transports().wait().next().is_some()
+    }
+
     /// Sends what is still queued, and prints the counts.
     pub fn close(self) -> Result<()> {
         close(&self.session);
@@ -157,7 +183,7 @@ impl Drops {
         *match fault {
             Fault::Malformed => &mut self.malformed,
             Fault::Oversized => &mut self.oversized,
-            Fault::Foreign => &mut self.foreign,
+            Fault::Foreign | Fault::Version(_) => &mut self.foreign,
             Fault::Stale => &mut self.stale,
             Fault::Repeated => &mut self.repeated,
             Fault::Impostor => &mut self.impostor,
@@ -166,8 +192,14 @@ impl Drops {
     }
 }
 
-pub fn open(config: Config) -> Result<Session> {
-    zenoh::open(config).wait().map_err(|error| {
+pub fn open(Config { zenoh, patience }: Config) -> Result<Session> {
+    let started = Instant::now();
+    let mut opened = zenoh::open(zenoh.clone()).wait();
+    while opened.is_err() && started.elapsed() < patience && !stop::is_requested() {
+        stop::pause(REDIAL);
+        opened = zenoh::open(zenoh.clone()).wait();
+    }
+    opened.map_err(|error| {
         let tls =
             if cfg!(feature = "tls") { "" } else { " (TLS needs a build with --features tls)" };
         let remedy = "check that the relay runs and that the port to listen on is free";

@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use fl_core::{NodeId, Role};
 use geom::Point;
-use local_fl::{Dropped, Message, Node, Peer, Rule};
+use local_fl::{Dropped, Message, Node, Peer, Radio, Rule};
 
 use crate::event::State;
 use crate::network::wire::{Fault, Heartbeat, Kind, checksum};
 
 /// A node takes this many steps in a heartbeat.
-pub const STEPS_PER_HEARTBEAT: u32 = 10;
+pub const STEPS_PER_HEARTBEAT: u32 = Radio::ROUNDS_PER_HEARTBEAT as u32;
 /// It listens for this many steps before its first, or it would take itself to be alone.
 const WARM_UP: u32 = 3 * STEPS_PER_HEARTBEAT;
 /// The most nodes that it keeps in mind.
@@ -25,6 +25,8 @@ pub struct Member<R: Rule> {
     position: Point<3>,
     /// The position and the digest of each node heard.
     heard: BTreeMap<NodeId, (Point<3>, u32)>,
+    /// The nodes whose messages it ignores, in a drill.
+    pub deaf_to: Vec<NodeId>,
     steps: u32,
     /// Its own digest and the sum of its neighbours', and for how many steps they have held.
     digests: ((u32, u32), u32),
@@ -32,8 +34,18 @@ pub struct Member<R: Rule> {
 
 impl<R: Rule> Member<R> {
     pub fn new(id: NodeId, peer: Peer<R>, kind: Kind, view: f64, position: Point<3>) -> Self {
-        let heard = BTreeMap::new();
-        Self { id, peer, kind, view, position, heard, steps: 0, digests: Default::default() }
+        let (heard, deaf_to) = Default::default();
+        Self {
+            id,
+            peer,
+            kind,
+            view,
+            position,
+            heard,
+            deaf_to,
+            steps: 0,
+            digests: Default::default(),
+        }
     }
 
     pub fn position(&self) -> Point<3> {
@@ -56,6 +68,8 @@ impl<R: Rule> Member<R> {
             return Err(Fault::Foreign);
         } else if self.heard.len() >= MAX_HEARD && !self.heard.contains_key(&message.from) {
             return Err(Fault::Overflow);
+        } else if self.deaf_to.contains(&message.from) {
+            return Ok(());
         }
         let distance = geom::distance(&self.position, &place);
         self.peer.receive(message, distance, now).map_err(|dropped| match dropped {
@@ -82,6 +96,11 @@ impl<R: Rule> Member<R> {
         changed
     }
 
+    /// Whether a message is due in this `step` of the process, news or not.
+    pub fn is_due(&self, step: u64) -> bool {
+        step.is_multiple_of(self.peer.interval())
+    }
+
     pub fn is_active(&self) -> bool {
         self.steps > WARM_UP
     }
@@ -100,9 +119,13 @@ impl<R: Rule> Member<R> {
         self.peer.role()
     }
 
-    /// The nearest facility in view, and its distance.
-    pub fn server(&self) -> Option<(NodeId, f64)> {
-        self.peer.server().filter(|&(_, distance)| distance <= self.view)
+    /// The nearest two facilities within `range`, and their distances. A facility has only itself.
+    pub fn facilities(&self, range: f64) -> [Option<(NodeId, f64)>; 2] {
+        [self.peer.server(), self.peer.backup()].map(|it| it.filter(|found| found.1 <= range))
+    }
+
+    pub fn hears_nobody(&self) -> bool {
+        self.heard.is_empty()
     }
 
     /// How far the rule wants to look, if that is beyond the view.

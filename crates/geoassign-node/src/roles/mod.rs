@@ -4,11 +4,12 @@ mod cells;
 mod member;
 mod position;
 mod process;
+mod warnings;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use fl_core::{SwitchCost, Weights};
 use geoassign::track::Itinerary;
@@ -44,6 +45,12 @@ pub struct Arguments {
     /// How far nodes hear each other (metres for lon/lat). All nodes need the same
     #[arg(long, value_name = "V", value_parser = positive)]
     view: f64,
+    /// For local-steady: be no farther than this from a facility [default: --view]
+    #[arg(long, value_name = "R", value_parser = positive)]
+    range: Option<f64>,
+    /// For local-steady: keep a second facility within --range. All nodes need the same
+    #[arg(long, requires = "range")]
+    backup: bool,
     /// All nodes need the same
     #[arg(short, long, value_enum, default_value_t = Method::LocalSteady)]
     method: Method,
@@ -108,6 +115,7 @@ struct Recorded {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    check_range(arguments.range, arguments.view, arguments.method == Method::Local)?;
     let recorded = arguments.recorded()?;
     let cost = recorded.as_ref().and_then(|it| it.cost).or(arguments.cost);
     let cost = cost.context("the track gives no opening cost; set one with --cost")?;
@@ -125,10 +133,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             .or(recorded.map(|recorded| arguments.replay(recorded)))
             .expect("standard input is the default"),
     };
+    let steady = LocalSteady::new(arguments.switch_cost.unwrap_or_default());
     match arguments.method {
+        Method::LocalSteady if arguments.backup => {
+            let rule = steady.with_backup(arguments.range())?;
+            Process::new(rule, Kind::BackupHeartbeat, weights, arguments, link)?.run(&source)
+        }
         Method::LocalSteady => {
-            let rule = LocalSteady::new(arguments.switch_cost.unwrap_or_default());
-            let rule = rule.with_range(arguments.view)?;
+            let rule = steady.with_range(arguments.range())?;
             Process::new(rule, Kind::SteadyHeartbeat, weights, arguments, link)?.run(&source)
         }
         Method::Local => {
@@ -138,7 +150,23 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
 }
 
+/// Refuses a `range` that nodes with this `view`, and `is_local` as their method, cannot keep.
+pub fn check_range(range: Option<f64>, view: f64, is_local: bool) -> Result<()> {
+    let Some(range) = range else { return Ok(()) };
+    ensure!(!is_local, "--method local cannot keep to --range; use local-steady");
+    ensure!(
+        range <= view,
+        "--range {range} is beyond --view {view}, where nothing is heard; raise --view"
+    );
+    Ok(())
+}
+
 impl Arguments {
+    /// How far away a facility may be.
+    fn range(&self) -> f64 {
+        self.range.unwrap_or(self.view)
+    }
+
     fn recorded(&self) -> Result<Option<Recorded>> {
         let Some(file) = &self.position.track else { return Ok(None) };
         let tracks = self.reading.read(formats::read_tracks, file)?;
@@ -148,7 +176,7 @@ impl Arguments {
             format!("{file} has no node {id:?}; name one such as {other:?} with --track-id")
         })?;
         let (itinerary, origin) = (Itinerary::new(track)?, tracks.start);
-        anyhow::ensure!(
+        ensure!(
             !itinerary.is_over(origin),
             "node {id:?} never has two fixes in a row in {}; check --max-gap, or use --at",
             file.display()

@@ -6,6 +6,7 @@ use std::thread;
 use std::time::SystemTime;
 
 use anyhow::{Result, bail, ensure};
+use fl_core::NodeId;
 use geoassign::track::Itinerary;
 use geom::{LonLat, Point};
 use serde::Deserialize;
@@ -45,9 +46,17 @@ pub enum Source {
 #[derive(Default)]
 pub struct Told {
     whereabouts: Whereabouts,
+    deaf_to: Vec<NodeId>,
     messages: u64,
     refused: u64,
     ended: bool,
+}
+
+/// A line of standard input that rehearses one-way links.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Deafness {
+    deaf_to: Vec<NodeId>,
 }
 
 impl Source {
@@ -57,7 +66,13 @@ impl Source {
         thread::spawn(move || {
             let mut input = io::stdin().lock();
             while let Some(line) = next_line(&mut input) {
-                shared.lock().expect("no holder panics").take(&line, "standard input, line");
+                let mut told = shared.lock().expect("no holder panics");
+                match serde_json::from_slice(&line) {
+                    Ok(Deafness { deaf_to }) => {
+                        (told.deaf_to, told.messages) = (deaf_to, told.messages + 1)
+                    }
+                    Err(_) => told.take(&line, "standard input, line"),
+                }
             }
             if stop_at_end {
                 stop::request();
@@ -72,6 +87,12 @@ impl Source {
         let (shared, origin) = (told.clone(), format!("{key}, message"));
         link.follow(key, move |text| shared.lock().expect("no holder panics").take(text, &origin))?;
         Ok(Self::Told(told))
+    }
+
+    /// The nodes that this one has been told not to hear.
+    pub fn deaf_to(&self) -> Vec<NodeId> {
+        let Self::Told(told) = self else { return Vec::new() };
+        told.lock().expect("no holder panics").deaf_to.clone()
     }
 
     pub fn now(&self) -> Result<Whereabouts> {

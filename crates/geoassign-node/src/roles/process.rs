@@ -11,7 +11,8 @@ use super::Arguments;
 use super::cells::Cells;
 use super::member::{Member, STEPS_PER_HEARTBEAT};
 use super::position::{Source, Whereabouts, unix_seconds};
-use crate::event::{Event, Health, Standing, warn};
+use super::warnings::{Lack, Warnings};
+use crate::event::{Event, Health, Standing};
 use crate::network::wire::Kind;
 use crate::network::{Link, NoticeBoard};
 use crate::stop;
@@ -29,9 +30,9 @@ pub struct Process<'a, R: Rule> {
     incarnation: u64,
     started: Instant,
     steps: u64,
-    /// The role and facility that were last printed.
-    shown: (Role, Option<NodeId>),
-    warned: Vec<&'static str>,
+    /// The role, facility and backup that were last printed.
+    shown: (Role, Option<NodeId>, Option<NodeId>),
+    warnings: Warnings,
 }
 
 impl<'a, R: Rule> Process<'a, R> {
@@ -55,8 +56,8 @@ impl<'a, R: Rule> Process<'a, R> {
             incarnation: 0,
             started: Instant::now(),
             steps: 0,
-            shown: (Role::Absent, None),
-            warned: Vec::new(),
+            shown: (Role::Absent, None, None),
+            warnings: Warnings::default(),
         })
     }
 
@@ -81,11 +82,14 @@ impl<'a, R: Rule> Process<'a, R> {
             // A node bids only after a step in which its distances held, so it moves once a heartbeat.
             let beats = self.steps.is_multiple_of(STEPS_PER_HEARTBEAT.into());
             if beats {
-                match source.now()? {
+                let whereabouts = source.now()?;
+                match whereabouts {
                     Whereabouts::At(position) => self.go_to(position)?,
                     Whereabouts::Unknown | Whereabouts::Absent => self.leave()?,
                     Whereabouts::Gone => break,
                 }
+                self.member.iter_mut().for_each(|member| member.deaf_to = source.deaf_to());
+                self.warnings.review(self.lack(whereabouts), &self.link, self.arguments);
             }
             self.step(now, beats)?;
             self.report(beats)?;
@@ -100,7 +104,7 @@ impl<'a, R: Rule> Process<'a, R> {
             return Ok(());
         };
         self.link.receive(Duration::ZERO, |bytes| member.receive(bytes, now));
-        if member.step(now) || beats {
+        if member.step(now) || beats || member.is_due(self.steps) {
             self.link.send(&self.cells.key(&member.position()), member.heartbeat())?;
         }
         Ok(())
@@ -137,11 +141,14 @@ impl<'a, R: Rule> Process<'a, R> {
     /// Prints the standing if it has changed, and publishes it then and at every heartbeat.
     fn report(&mut self, beats: bool) -> Result<()> {
         let member = self.member.as_ref().filter(|member| member.is_active());
-        let (facility, distance) = member.and_then(Member::server).unzip();
+        let [server, backup] = member.map_or([None; 2], |it| it.facilities(self.arguments.range()));
+        let (facility, distance) = server.unzip();
+        let backup = backup.filter(|_| self.arguments.backup).map(|(backup, _)| backup);
         let (id, role) = (NodeId(self.arguments.id), member.map_or(Role::Absent, Member::role));
         let heartbeat = self.steps / u64::from(STEPS_PER_HEARTBEAT);
-        let standing = Standing { id, role, facility, distance, heartbeat };
-        let changed = std::mem::replace(&mut self.shown, (role, facility)) != (role, facility);
+        let standing = Standing { id, role, facility, distance, backup, heartbeat };
+        let shown = (role, facility, backup);
+        let changed = std::mem::replace(&mut self.shown, shown) != shown;
         if changed {
             Event::Role(standing).print()?;
         }
@@ -154,27 +161,17 @@ impl<'a, R: Rule> Process<'a, R> {
             Event::Health(Health { standing, state, seconds, traffic: self.link.traffic() })
                 .print()?;
         }
-        if beats {
-            self.warn_of_settings();
-        }
         Ok(())
     }
 
-    fn warn_of_settings(&mut self) {
-        let dropped = self.link.traffic().dropped;
-        let short = self.member.as_ref().filter(|it| it.state().calm).and_then(Member::unmet_sight);
-        for (holds, message) in [
-            (dropped.impostor > 0, "another node has this id; give each its own --id"),
-            (
-                dropped.foreign > 0,
-                "it ignores a node with another --view, --method or wire version",
-            ),
-            (short.is_some(), "the rule needs to see farther for its guarantee; raise --view"),
-        ] {
-            if holds && !self.warned.contains(&message) {
-                self.warned.push(message);
-                warn(format!("node {}: {message}", self.arguments.id));
-            }
+    fn lack(&self, whereabouts: Whereabouts) -> Option<Lack> {
+        let Some(member) = &self.member else {
+            let has_key = self.arguments.position.position_key.is_some();
+            return (has_key && whereabouts == Whereabouts::Unknown).then_some(Lack::Position);
+        };
+        if member.hears_nobody() {
+            return Some(Lack::Company);
         }
+        member.unmet_sight().filter(|_| member.state().calm).map(|_| Lack::Sight)
     }
 }

@@ -5,13 +5,14 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
-use fl_core::Role;
+use fl_core::{NodeId, Role};
 use serde::Serialize;
 
 use super::cable::Cable;
 use super::relays::Relay;
 use super::running::{Mark, Process, Swarm};
 use crate::network::Traffic;
+use crate::network::wire::checksum;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Drill {
@@ -19,6 +20,8 @@ pub enum Drill {
     Kill,
     /// Cut the western half of the nodes off from the eastern, and then join them again
     Partition,
+    /// Make some links work one way only and start all nodes afresh, and then mend the links
+    OneWay,
 }
 
 /// A stretch of a run, at whose end the swarm is settled.
@@ -32,6 +35,9 @@ pub struct Phase {
     changed: Vec<String>,
     /// The nodes that are dead, or cut off from the rest.
     lost: Vec<String>,
+    /// The pairs in which the first node does not hear the second.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    one_way: Vec<[String; 2]>,
     /// The heartbeats until every node had a live facility again.
     #[serde(skip_serializing_if = "Option::is_none")]
     served_after: Option<u64>,
@@ -127,6 +133,40 @@ pub fn cut_and_heal(swarm: &mut Swarm, cable: &Cable) -> Result<[Phase; 2]> {
         })
     };
     Ok([turn("partition", true, Cable::cut)?, turn("heal", false, Cable::mend)?])
+}
+
+/// Makes the `share` of the pairs in view one-way. The nodes start afresh, since a swarm that is at
+/// rest has nothing to agree on.
+pub fn deafen_and_mend(swarm: &mut Swarm, share: f64) -> Result<[Phase; 2]> {
+    let positions: Vec<_> = swarm.nodes.iter().map(|node| node.position).collect();
+    let nodes = 0..positions.len();
+    let is_in_view = |&(a, b): &(usize, usize)| {
+        positions[a].zip(positions[b]).is_some_and(|(a, b)| geom::distance(&a, &b) <= swarm.view)
+    };
+    let pairs = nodes.clone().flat_map(|a| (0..a).map(move |b| (a, b))).filter(is_in_view);
+    let mut pairs: Vec<_> =
+        pairs.map(|(a, b)| if checksum(&(b, a)) % 2 == 0 { [a, b] } else { [b, a] }).collect();
+    pairs.sort_by_cached_key(checksum);
+    pairs.truncate((share * pairs.len() as f64).ceil() as usize);
+
+    for node in nodes.clone() {
+        let unheard =
+            pairs.iter().filter(|pair| pair[0] == node).map(|pair| NodeId(pair[1] as u32));
+        swarm.deafen(node, unheard.collect());
+        swarm.place(node, None);
+    }
+    swarm.wait("leave", Swarm::is_served)?;
+    let deafened = phase("one-way", swarm, |swarm| {
+        nodes.clone().for_each(|node| swarm.place(node, positions[node]));
+        Ok(())
+    })?;
+    let mended = phase("two-way", swarm, |swarm| {
+        nodes.for_each(|node| swarm.deafen(node, Vec::new()));
+        Ok(())
+    })?;
+    let one_way =
+        pairs.iter().map(|pair| pair.map(|node| swarm.nodes[node].name.clone())).collect();
+    Ok([Phase { one_way, ..deafened }, mended])
 }
 
 impl Phase {

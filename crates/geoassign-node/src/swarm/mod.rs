@@ -56,9 +56,12 @@ pub struct Arguments {
     /// How far nodes hear each other [default: as far as the method's guarantee needs]
     #[arg(long, value_name = "V", value_parser = positive)]
     view: Option<f64>,
-    /// For treasures: how far a robot reaches
+    /// How far a robot reaches for treasures, or how far a client may be from its facility
     #[arg(long, value_name = "V", value_parser = not_negative)]
     range: Option<f64>,
+    /// For local-steady: each client also has a second facility within --range
+    #[arg(long, requires = "range")]
+    backup: bool,
     /// For treasures: how local chooses among clusters that overlap
     #[arg(long, value_enum, default_value_t)]
     rule: crate::dig::Rule,
@@ -80,6 +83,9 @@ pub struct Arguments {
     /// For points: once settled, disturb the swarm and report how it recovers
     #[arg(long, value_enum, value_delimiter = ',')]
     drill: Vec<Drill>,
+    /// For --drill one-way: the share of the pairs in view that hear one way only [default: 0.05]
+    #[arg(long, value_name = "SHARE", value_parser = flags::share)]
+    one_way: Option<f64>,
     /// Print summary.json in place of the readable summary
     #[arg(long)]
     json: bool,
@@ -137,7 +143,7 @@ impl Arguments {
             ("--cost", self.cost.is_some(), facilities),
             ("--switch-cost", self.switch_cost.is_some(), facilities),
             ("--view", self.view.is_some(), facilities),
-            ("--range", self.range.is_some(), "treasures"),
+            ("--backup", self.backup, facilities),
             ("--step", self.step.is_some(), "tracks"),
             ("--settle", self.settle, "tracks"),
             ("--hold", self.hold.is_some(), "points"),
@@ -148,6 +154,10 @@ impl Arguments {
                 "{flag} is for {suits}, but {file} has {holds}"
             );
         }
+        ensure!(
+            self.one_way.is_none() || self.drill.contains(&Drill::OneWay),
+            "--one-way sets the share for a drill; add --drill one-way"
+        );
         ensure!(
             processes <= MAX_PROCESSES,
             "{file} would take {processes} processes, and the limit is {MAX_PROCESSES}; use fewer \

@@ -13,6 +13,9 @@ use super::terms::Terms;
 use super::{Arguments, Findings};
 use crate::event::Terminal;
 
+/// The share of links that the drill makes one-way, unless a flag gives it.
+const ONE_WAY: f64 = 0.05;
+
 pub fn run(points: &Points, arguments: &Arguments) -> Result<Findings> {
     if let Some(node) = points.nodes.iter().find(|node| node.opening != Opening::Free) {
         bail!(
@@ -41,7 +44,7 @@ pub fn run(points: &Points, arguments: &Arguments) -> Result<Findings> {
         positions.enumerate().for_each(|(node, at)| swarm.place(node, Some(at)));
         Ok(())
     })?];
-    let (table, facilities) = assignment(points, &swarm)?;
+    let (table, facilities) = assignment(points, &swarm, arguments.backup)?;
 
     if let Some(heartbeats) = arguments.hold {
         phases.push(drill::hold(&mut swarm, heartbeats, &relays)?);
@@ -49,6 +52,9 @@ pub fn run(points: &Points, arguments: &Arguments) -> Result<Findings> {
     for drill in &arguments.drill {
         phases.extend(match (drill, &cable) {
             (Drill::Partition, Some(cable)) => drill::cut_and_heal(&mut swarm, cable)?,
+            (Drill::OneWay, _) => {
+                drill::deafen_and_mend(&mut swarm, arguments.one_way.unwrap_or(ONE_WAY))?
+            }
             _ => drill::kill_and_restart(&mut swarm)?,
         });
     }
@@ -56,7 +62,9 @@ pub fn run(points: &Points, arguments: &Arguments) -> Result<Findings> {
     drop(swarm);
 
     let cost = job.evaluate(&facilities)?.cost.total();
-    let bound = job.run(&Settings::default(), &())?.solution.lower_bound;
+    let mut settings = Settings::default();
+    settings.limits = terms.limits;
+    let bound = job.run(&settings, &())?.solution.lower_bound;
     let mut summary = terms.summary();
     (summary["facilities"], summary["heartbeat"]) = (json!(facilities.len()), json!(heartbeat));
     (summary["cost"], summary["lower_bound"]) = (json!(cost), json!(bound));
@@ -76,7 +84,7 @@ fn sides(points: &Points, parts: usize) -> Vec<usize> {
 }
 
 /// The content of assignment.csv, with the facility that each node itself names; and the facilities.
-fn assignment(points: &Points, swarm: &Swarm) -> Result<(Vec<u8>, Vec<NodeId>)> {
+fn assignment(points: &Points, swarm: &Swarm, backups: bool) -> Result<(Vec<u8>, Vec<NodeId>)> {
     let rows = swarm.nodes.iter().enumerate().map(|(node, process)| {
         let facility = process.facility.expect("a settled node is served").index();
         (
@@ -86,7 +94,13 @@ fn assignment(points: &Points, swarm: &Swarm) -> Result<(Vec<u8>, Vec<NodeId>)> 
         )
     });
     let mut table = Vec::new();
-    formats::write_facilities(&mut table, rows)?;
+    if backups {
+        let name = |backup: NodeId| swarm.nodes[backup.index()].name.as_str();
+        let backups = swarm.nodes.iter().map(|node| node.backup.map_or("", name));
+        formats::write_backed_facilities(&mut table, rows.zip(backups))?;
+    } else {
+        formats::write_facilities(&mut table, rows)?;
+    }
     let open = swarm.nodes.iter().filter(|node| node.role == Role::Facility);
     Ok((table, open.filter_map(|node| node.facility).collect()))
 }

@@ -19,7 +19,8 @@ pub struct Swarm {
     pub is_split: bool,
     pub heartbeat: Duration,
     timeout: Duration,
-    view: f64,
+    pub view: f64,
+    needs_backups: bool,
 }
 
 pub struct Process {
@@ -30,6 +31,9 @@ pub struct Process {
     pub position: Option<Point<3>>,
     pub role: Role,
     pub facility: Option<NodeId>,
+    pub backup: Option<NodeId>,
+    /// The nodes that it has been told not to hear.
+    deaf_to: Vec<NodeId>,
     pub health: Option<Health>,
     /// How often it has gone from client to facility or back.
     pub changes: u64,
@@ -55,11 +59,13 @@ impl Swarm {
             position: None,
             role: Role::Absent,
             facility: None,
+            backup: None,
+            deaf_to: Vec::new(),
             health: None,
             changes: 0,
             heartbeats: 0,
             is_ready: false,
-            arguments: vec![
+            arguments: [
                 "roles".into(),
                 "--health".into(),
                 relays[side].flag(),
@@ -69,12 +75,16 @@ impl Swarm {
                 format!("--demand={:?}", weights.demand()),
                 format!("--switch-cost={}", terms.switch_cost.share()),
                 format!("--heartbeat={}", heartbeat.as_secs_f64()),
-            ],
+            ]
+            .into_iter()
+            .chain(terms.limit_flags())
+            .collect(),
         };
         let nodes: Vec<_> = names.zip(&terms.weights).map(process).collect();
         let fleet = Fleet::new(nodes.iter().map(|node| format!("node {:?}", node.name)).collect());
+        let (view, needs_backups) = (terms.view, terms.limits.backup);
         let mut swarm =
-            Self { fleet, nodes, is_split: false, heartbeat, timeout, view: terms.view };
+            Self { fleet, nodes, is_split: false, heartbeat, timeout, view, needs_backups };
         for (node, process) in swarm.nodes.iter().enumerate() {
             swarm.fleet.start(node, &process.arguments)?;
         }
@@ -89,6 +99,12 @@ impl Swarm {
             let line = position.map(|at| json!({"x": at.x, "y": at.y, "z": at.z}));
             self.fleet.tell(node, &json!(line).to_string());
         }
+    }
+
+    /// Tells a node to ignore the messages of exactly these `others`.
+    pub fn deafen(&mut self, node: usize, others: Vec<NodeId>) {
+        self.fleet.tell(node, &json!({"deaf_to": others}).to_string());
+        self.nodes[node].deaf_to = others;
     }
 
     pub fn kill(&mut self, node: usize) {
@@ -128,6 +144,7 @@ impl Swarm {
                 process.changes += u64::from(process.role.is_change_to(now.role));
                 (process.role, process.facility, process.heartbeats) =
                     (now.role, now.facility, now.heartbeat);
+                process.backup = now.backup;
             }
             Event::Health(health) => {
                 (process.heartbeats, process.health) = (health.standing.heartbeat, Some(health));
@@ -140,32 +157,44 @@ impl Swarm {
     /// Whether every node is where it was told, and each that is present has a live facility.
     pub fn is_served(&self) -> bool {
         self.nodes.iter().all(|node| {
-            let facility = node.facility.and_then(|id| self.nodes.get(id.index()));
-            let serves =
-                |other: &Process| other.role == Role::Facility && self.can_meet(node, other);
             node.state().map(|state| Point::from(state.position)) == node.position
-                && (node.position.is_none() || facility.is_some_and(serves))
+                && (node.position.is_none() || self.serves(node.facility, node))
         })
     }
 
-    /// Whether nothing will change any more: every node has stopped changing, and has heard the
-    /// present word of exactly the nodes in its view. Slow delivery cannot feign that. Takes O(n²).
-    pub fn is_settled(&self) -> bool {
-        let present = || self.nodes.iter().filter_map(|node| Some((node, node.state()?)));
-        let has_heard_all = |(node, state): (&Process, State)| {
-            let in_view = |(other, its): &(&Process, State)| {
-                let distance = geom::distance(&state.position.into(), &its.position.into());
-                distance <= self.view && self.can_meet(node, other)
-            };
-            let sum =
-                present().filter(in_view).map(|(_, its)| its.digest).fold(0, u32::wrapping_add);
-            sum == state.heard.wrapping_add(state.digest)
-        };
-        present().all(|(_, state)| state.calm) && self.is_served() && present().all(has_heard_all)
+    fn serves(&self, facility: Option<NodeId>, node: &Process) -> bool {
+        let is_open =
+            |id: &NodeId| self.nodes.get(id.index()).is_some_and(|it| it.role == Role::Facility);
+        facility.filter(is_open).is_some_and(|id| self.can_hear(node, id))
     }
 
-    fn can_meet(&self, one: &Process, other: &Process) -> bool {
-        !self.is_split || one.side == other.side
+    /// Whether the swarm is at rest: every node has stopped changing, and has heard the
+    /// present word of exactly the nodes that it can hear. Slow delivery cannot feign that. Takes O(n²).
+    pub fn is_settled(&self) -> bool {
+        let present = || {
+            let nodes = (0..).map(NodeId).zip(&self.nodes);
+            nodes.filter_map(|(id, node)| Some((id, node, node.state()?)))
+        };
+        let has_heard_all = |(_, node, state): (NodeId, &Process, State)| {
+            let in_view = |(other, _, its): &(NodeId, &Process, State)| {
+                let distance = geom::distance(&state.position.into(), &its.position.into());
+                distance <= self.view && self.can_hear(node, *other)
+            };
+            let sum =
+                present().filter(in_view).map(|(.., its)| its.digest).fold(0, u32::wrapping_add);
+            sum == state.heard.wrapping_add(state.digest)
+        };
+        let is_backed = |node: &Process| {
+            !self.needs_backups || node.role != Role::Client || self.serves(node.backup, node)
+        };
+        present().all(|(_, node, state)| state.calm && is_backed(node))
+            && self.is_served()
+            && present().all(has_heard_all)
+    }
+
+    fn can_hear(&self, node: &Process, other: NodeId) -> bool {
+        !node.deaf_to.contains(&other)
+            && (!self.is_split || node.side == self.nodes[other.index()].side)
     }
 
     pub fn mark(&self) -> Mark {

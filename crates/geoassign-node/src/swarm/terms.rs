@@ -2,11 +2,13 @@
 
 use anyhow::Result;
 use fl_core::{Instance, Invariant, Level, NodeId, SwitchCost, Weights};
+use geoassign::Limits;
 use geom::MAX_MAGNITUDE;
 use local_fl::{Local, Node, Rule};
 use serde_json::{Value, json};
 
 use super::{Arguments, Method};
+use crate::roles::check_range;
 
 /// The default price of a role change among nodes that never move. A higher one would have no motion
 /// to ride out, and would only end the search sooner.
@@ -17,6 +19,7 @@ pub struct Terms {
     pub weights: Vec<Weights>,
     pub view: f64,
     pub switch_cost: SwitchCost,
+    pub limits: Limits,
     /// The cost of the nodes that have none in the file.
     common_cost: Option<f64>,
 }
@@ -38,26 +41,41 @@ impl Terms {
             ),
             _ => 3.0 * largest(instances.iter().flat_map(Instance::radii)),
         };
-        let view = arguments.view.unwrap_or(needed.clamp(MAX_MAGNITUDE.recip(), MAX_MAGNITUDE));
+        let heard = |length: f64| length.clamp(MAX_MAGNITUDE.recip(), MAX_MAGNITUDE);
+        let mut limits = Limits::default();
+        (limits.range, limits.backup) = (arguments.range.map(heard), arguments.backup);
+        let view = arguments.view.or(limits.range).unwrap_or(heard(needed));
+        check_range(limits.range, view, arguments.method == Some(Method::Local))?;
         let usual = match instances {
             [_] => SwitchCost::new(SWITCH_COST_AT_REST)?,
             _ => SwitchCost::default(),
         };
         let switch_cost = arguments.switch_cost.unwrap_or(usual);
         let method = arguments.method_name(Method::LocalSteady);
-        Ok(Self { method, weights: weights.to_vec(), view, switch_cost, common_cost })
+        Ok(Self { method, weights: weights.to_vec(), view, switch_cost, limits, common_cost })
     }
 
     /// The fields that summary.json starts with.
     pub fn summary(&self) -> Value {
         let Self { method, weights, view, common_cost, .. } = self;
-        json!({"method": method, "nodes": weights.len(), "view": view, "opening_cost": common_cost})
+        let mut fields = json!({"method": method, "nodes": weights.len(), "view": view, "opening_cost": common_cost});
+        if let Some(range) = self.limits.range {
+            (fields["range"], fields["backup"]) = (json!(range), json!(self.limits.backup));
+        }
+        fields
+    }
+
+    /// The flags that give a node the limits.
+    pub fn limit_flags(&self) -> impl Iterator<Item = String> {
+        let range = self.limits.range.map(|range| format!("--range={range:?}"));
+        range.into_iter().chain(self.limits.backup.then(|| "--backup".into()))
     }
 
     pub fn describe(&self) -> String {
         let cost = self.common_cost.map(|cost| format!(" --cost {cost:?}")).unwrap_or_default();
+        let limits: String = self.limit_flags().map(|flag| format!(" {flag}")).collect();
         let (count, Self { method, view, .. }) = (self.weights.len(), self);
-        format!("Processes: {count}, with --method {method} --view {view:?}{cost}")
+        format!("Processes: {count}, with --method {method} --view {view:?}{cost}{limits}")
     }
 }
 

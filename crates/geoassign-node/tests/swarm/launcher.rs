@@ -125,11 +125,44 @@ fn chain(groups: usize) -> Instance<2> {
         .unwrap()
 }
 
-#[test]
-fn local_steady_settles_and_recovers() {
+fn small_crowd() -> Instance<2> {
     let mut scenario = Scenario::new(Motion::Waypoint, 8, 1);
     scenario.typical = Weights::new(25.0, 1.0).unwrap();
-    drill(&scenario.snapshot(), "--heartbeat 0.25 --view 75", assert_steady);
+    scenario.snapshot()
+}
+
+#[test]
+fn local_steady_settles_and_recovers() {
+    drill(&small_crowd(), "--heartbeat 0.25 --view 75", assert_steady);
+}
+
+#[test]
+fn local_steady_serves_everyone_over_one_way_links() {
+    let instance = small_crowd();
+    let flags = "--heartbeat 0.15 --view 75 --drill one-way --one-way 0.25";
+    let (_, summary) = launch(&table(&instance), flags, "assignment.csv");
+    let (phase, mended) = (&summary["phases"][1], &summary["phases"][2]);
+    assert_eq!((&phase["name"], &mended["name"]), (&"one-way".into(), &"two-way".into()));
+    let unheard: Vec<_> = phase["one_way"].as_array().unwrap().iter().map(ids).collect();
+    let open = ids(&phase["facilities"]);
+    let is_served = |node| open.iter().any(|&site| !unheard.contains(&vec![node, site]));
+    assert!(unheard.len() == 7 && instance.ids().all(is_served) && open.len() < instance.len());
+}
+
+#[test]
+fn every_client_names_a_backup_in_range() {
+    let (instance, flags) = (small_crowd(), "--heartbeat 0.15 --range 15 --backup --drill kill");
+    let (rows, summary) = launch(&table(&instance), flags, "assignment.csv");
+    let (open, distance) = (ids(&summary["phases"][0]["facilities"]), distances(&instance));
+    assert!(open.len() < instance.len() && summary["backup"] == true);
+    for (node, row) in instance.ids().zip(&rows) {
+        let serves = |name: &String| {
+            name.parse()
+                .map(NodeId)
+                .is_ok_and(|site| open.contains(&site) && distance(node, site) <= 15.0)
+        };
+        assert!(serves(&row[1]) && row[1] != row[3] && serves(&row[3]) != open.contains(&node));
+    }
 }
 
 #[test]
@@ -159,7 +192,7 @@ fn full_local() {
 
 #[test]
 fn a_lone_node_gets_through_every_drill() {
-    let (rows, summary) = launch("x,y\n1,1\n", "--drill kill,partition", "assignment.csv");
+    let (rows, summary) = launch("x,y\n1,1\n", "--drill kill,partition,one-way", "assignment.csv");
     assert_eq!(rows, [["1", "1", "0"]]);
     assert_eq!(ids(&summary["phases"][4]["facilities"]), [NodeId(1)]);
 }
@@ -202,7 +235,10 @@ fn what_cannot_be_run_is_refused_with_a_remedy() {
     let dig = "kind,id,x,y,strength,weight\nrobot,r,0,0,1,\n";
     for (input, flags, message) in [
         (&table(&chain(101))[..], "", "the limit is 300"),
-        (&table(&chain(1)), "--range 1", "--range is for treasures, but in.csv has points"),
+        (&table(&chain(1)), "--step 1", "--step is for tracks, but in.csv has points"),
+        (&table(&chain(1)), "--range 1 --method local", "local cannot keep to --range"),
+        (&table(&chain(1)), "--range 2 --view 1", "raise --view"),
+        (&table(&chain(1)), "--one-way 0.1", "add --drill one-way"),
         (dig, "", "with --range"),
         (dig, "--range 1 --method local-steady", "is for points or tracks"),
         ("id,time,x,y\na,0,0,0\na,9,0,0\n", "--step 1e-9", "lengthen --step"),

@@ -1,5 +1,7 @@
 //! Nodes that are started one by one.
 
+use std::net::TcpListener;
+
 use serde_json::{Value, json};
 
 use crate::harness::{PATIENCE, Process, client, folder_with, put, subscribe};
@@ -51,6 +53,53 @@ fn nodes_find_each_other_again_when_their_relay_returns() {
     node.expect(served_by(1));
 }
 
+/// An endpoint that takes connections and never answers, for as long as the listener lives.
+fn silent_endpoint() -> (TcpListener, String) {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let endpoint = format!("tcp/{}", listener.local_addr().unwrap());
+    (listener, endpoint)
+}
+
+#[test]
+fn a_node_dials_its_second_relay_if_the_first_is_silent() {
+    let ((_listener, silent), (_depot, endpoint)) = (silent_endpoint(), depot());
+    let flags = format!("--id 2 --cost 20 --at 1,0 --connect {silent} --connect {endpoint}");
+    Process::start(&format!("{ROLES} {flags}")).expect(served_by(1));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_node_leaves_a_relay_that_freezes() {
+    let (relay, (_depot, endpoint)) = (Process::start("relay"), depot());
+    let flags =
+        format!("--id 2 --cost 20 --at 1,0 --connect {} --connect {endpoint}", relay.endpoint());
+    let node = Process::start(&format!("{ROLES} {flags}"));
+    node.expect_on_stderr("it hears no other node; if one is within --view");
+    relay.signal("STOP");
+    node.expect(served_by(1));
+}
+
+#[test]
+fn a_node_says_what_it_does_not_hear() {
+    let (alone, endpoint) = depot();
+    alone.expect_on_stderr("it hears no other node, as it is connected to no relay");
+    let flags = format!("--id 2 --cost 20 --position-key gps/2 --connect {endpoint}");
+    Process::start(&format!("{ROLES} {flags}")).expect_on_stderr("no position has come on gps/2;");
+}
+
+#[test]
+fn a_backup_takes_over_from_a_dead_facility() {
+    let roles = format!("{ROLES} --range 10 --backup");
+    let far = Process::start(&format!("{roles} --id 1 --cost 0 --at 9,0"));
+    let endpoint = far.endpoint();
+    let start = |flags| Process::start(&format!("{roles} --connect {endpoint} {flags}"));
+    let (near, node) = (start("--id 2 --cost 0 --at 1,0"), start("--id 3 --cost 500 --at 0,0"));
+    node.expect(json!({"event": "role", "facility": 2, "backup": 1}));
+    drop(near);
+    assert_eq!(node.expect(json!({"event": "role"}))["facility"], 1);
+    node.expect(json!({"event": "role", "role": "facility"}));
+}
+
 #[test]
 fn a_node_follows_a_key_and_publishes_its_role() {
     let (_depot, endpoint) = depot();
@@ -87,7 +136,7 @@ fn a_node_replays_its_track_and_stops_at_the_end() {
 
 #[test]
 fn bad_messages_are_counted_and_far_ones_never_arrive() {
-    let (depot, endpoint) = depot();
+    let (mut depot, endpoint) = depot();
     depot.expect(json!({"role": "facility"}));
     let session = client(&endpoint);
     let heartbeats = subscribe(&session, "geoassign/cell/0/0/0");
@@ -114,7 +163,11 @@ fn bad_messages_are_counted_and_far_ones_never_arrive() {
         (&health["traffic"]["received"], &health["traffic"]["dropped"]),
         (&json!(7), &dropped)
     );
-    depot.expect_on_stderr("another node has this id");
+    depot.expect(json!({"heartbeat": health["heartbeat"].as_u64().unwrap() + 1}));
+    depot.child.kill().unwrap();
+    let (_, warnings) = depot.finish();
+    assert!(warnings.contains("another node has this id"));
+    assert!(warnings.contains("wire version is 9, as its own is 1"));
 }
 
 #[cfg(unix)]

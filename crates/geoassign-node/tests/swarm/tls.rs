@@ -43,15 +43,18 @@ fn only_the_robots_on_the_list_take_part() {
     let start = |name: &str, flags: &str| {
         let config = include_str!("../../config/robot.json5").replace("robot-1", name);
         let config = config.replace("tls/relay.example:7447", &endpoint);
+        let config =
+            config.replace("// mode:", if name == "robot-1" { "mode:" } else { "// mode:" });
         assert!(config.contains(r#"["tls/127.0.0.1:"#));
         fs::write(folder.join(name), config).unwrap();
-        let common = "roles --view 100 --heartbeat 0.2 --health --zenoh-config";
+        let common = "roles --view 100 --heartbeat 0.2 --health --swarm fleet/north --zenoh-config";
         Process::start_in(folder, &format!("{common} {name} {flags}"))
     };
 
     let outsider = start("outsider", "--id 4 --cost 0 --at 0,0");
     let dashboard = start("dashboard", "--id 3 --cost 0 --at 0,0");
     dashboard.expect(json!({"role": "facility"}));
+    dashboard.expect_on_stderr("access control");
     let _depot = start("robot-1", "--id 1 --cost 0 --at 5,0");
     let robot = start("robot-2", "--id 2 --cost 30 --at 0,0");
     robot

@@ -4,18 +4,15 @@ use std::time::Instant;
 
 use fl_core::NodeId;
 use formats::{Opening, Snapshot};
-use local_fl::{Conditions, Local, LocalSteady, Matrix, Network, Points, Rule, Simulator, Space};
-use petgraph::Undirected;
 use static_fl::{Problem, Solution};
 
 use super::job::{self, Job};
-use super::posing;
 use super::settings::{Method, Settings};
+use super::simulated::Terms;
 use crate::choice::Choice;
 use crate::deadline::{Deadline, warn_of_time_limit};
 use crate::error::{Error, ErrorKind, Result};
-use crate::observer::{Observer, check_stop, task};
-use crate::simulation::or_cheapest;
+use crate::observer::{Observer, task};
 use crate::summary::Traffic;
 
 /// What one method found in a snapshot.
@@ -34,14 +31,6 @@ pub struct Run {
     pub traffic: Option<Traffic>,
     /// The job's problem, with the limits of this run.
     pub(super) problem: Problem,
-}
-
-/// What a run is carried out under.
-#[derive(Clone, Copy)]
-struct Terms<'a> {
-    conditions: Conditions,
-    deadline: Deadline,
-    observer: &'a dyn Observer,
 }
 
 impl Job {
@@ -82,17 +71,14 @@ impl Job {
             static_fl::solve_until(&problem, &options, deadline.or_stop(observer))
                 .map_err(|error| job::explained(error, self.clients()))
         };
-        let conditions = settings.simulation.conditions(settings.seed)?;
-        let terms = Terms { conditions, deadline, observer };
+        let terms = Terms { settings, deadline, observer };
         let run = task(observer, (&format!("Solving with {method}"), false), || {
             let (started, bound) = (Instant::now(), settings.bounds || method == Method::Exact);
             let (solution, traffic) = match method {
                 Method::Search => (solve(static_fl::Method::Search, bound)?, None),
                 Method::Exact => (solve(static_fl::Method::Exact, bound)?, None),
                 Method::MettuPlaxton => (solve(static_fl::Method::MettuPlaxton, false)?, None),
-                Method::Local => self.simulate(Local::suited_to(&conditions), terms)?,
-                Method::LocalSteady => self
-                    .simulate(LocalSteady::new(settings.switch_cost.unwrap_or_default()), terms)?,
+                Method::Local | Method::LocalSteady => self.simulate(&problem, terms)?,
             };
             let seconds = started.elapsed().as_secs_f64();
             let lower_bound = match method {
@@ -117,7 +103,7 @@ impl Job {
         settings: &Settings,
         observer: &dyn Observer,
     ) -> Option<String> {
-        if let Some(limit) = settings.limit().filter(|_| !method.keeps_limits()) {
+        if let Some(limit) = settings.limit_beyond(method) {
             return Some(format!("it cannot keep to {}", observer.spell(limit)));
         }
         let why = match &self.snapshot {
@@ -130,62 +116,5 @@ impl Job {
             _ => return None,
         };
         Some(why.into())
-    }
-
-    /// Lets the nodes settle under `rule`, in the space that the snapshot has.
-    fn simulate(&self, rule: impl Rule, terms: Terms<'_>) -> Result<(Solution, Option<Traffic>)> {
-        let nodes = self.sites().len();
-        let (facilities, traffic) = match &self.snapshot {
-            Snapshot::Points(points) if posing::is_tabulated(points) => {
-                let space = Matrix::new(nodes, |from, to| points.distance(from, to));
-                self.simulate_in(space.map_err(Error::input)?, 0..nodes, rule, terms)?
-            }
-            Snapshot::Points(points) => {
-                let places =
-                    points.positions.iter().map(|&position| points.space.point::<3>(position));
-                self.simulate_in(Points, places, rule, terms)?
-            }
-            Snapshot::Distances { matrix, .. } => {
-                let space = Matrix::new(nodes, |from, to| matrix.get(from, to));
-                self.simulate_in(space.map_err(Error::input)?, 0..nodes, rule, terms)?
-            }
-            Snapshot::Network(network) => {
-                let graph = posing::graph::<Undirected>(network, self.weights());
-                let space = Network::new(&graph, |link| *link.weight());
-                self.simulate_in(space.map_err(Error::input)?, 0..nodes, rule, terms)?
-            }
-            Snapshot::Costs { .. } => unreachable!("there is an objection to a cost matrix"),
-        };
-        Ok((self.evaluate(&or_cheapest(facilities, self.weights()))?, Some(traffic)))
-    }
-
-    fn simulate_in<S: Space>(
-        &self,
-        space: S,
-        places: impl Iterator<Item = S::Place>,
-        rule: impl Rule,
-        Terms { conditions, deadline, observer }: Terms<'_>,
-    ) -> Result<(Vec<NodeId>, Traffic)> {
-        let mut simulator = Simulator::new(rule, space, conditions);
-        simulator.populate(places.zip(self.weights().iter().copied())).map_err(Error::input)?;
-        let (mut traffic, patience) = (Traffic::default(), conditions.patience);
-        let unfinished = |message| Err(Error::new(ErrorKind::Unfinished, message));
-        while traffic.rounds < patience {
-            let report = simulator.run(if deadline.is_set() { 1 } else { patience });
-            traffic.add(&report);
-            check_stop(observer)?;
-            if report.settled {
-                return Ok((simulator.facilities(), traffic));
-            } else if deadline.has_passed() {
-                let limit = observer.spell("time_limit");
-                return unfinished(format!(
-                    "the time limit came before the nodes had settled; raise {limit}"
-                ));
-            }
-        }
-        unfinished(format!(
-            "the nodes did not settle in {patience} rounds; lower {}",
-            observer.spell("loss")
-        ))
     }
 }

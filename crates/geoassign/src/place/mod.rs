@@ -11,6 +11,7 @@ mod placement;
 mod posing;
 mod settings;
 mod show;
+mod simulated;
 
 pub use static_fl::{Assignment, Bounded, Solution};
 

@@ -59,7 +59,8 @@ pub struct Settings {
     /// How sites get an opening cost. With a number of facilities, `search` and `exact` open
     /// exactly so many, at the least service cost.
     pub pricing: Pricing,
-    /// What every solution keeps to. Only `search` and `exact` take any.
+    /// What every solution keeps to. `search` and `exact` take all limits, and `local-steady` a range
+    /// and backups.
     pub limits: Limits,
     /// What they minimise. The other methods take only the cost.
     pub minimise: Minimise,
@@ -118,6 +119,15 @@ impl Settings {
     /// The name of a setting that only some methods can keep to.
     pub(super) fn limit(&self) -> Option<&'static str> {
         self.limits.given().or((self.minimise != Minimise::Cost).then_some("minimise"))
+    }
+
+    /// The name of a setting that `method` cannot keep to.
+    pub(super) fn limit_beyond(&self, method: Method) -> Option<&'static str> {
+        let mut rest = self.clone();
+        if method == Method::LocalSteady {
+            rest.limits = rest.limits.beyond_local_steady();
+        }
+        rest.limit().filter(|_| !method.keeps_limits())
     }
 
     pub(super) fn warn_of_unused(&self, methods: &[Method], observer: &dyn Observer) {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use fl_core::NodeId;
-use formats::{Coordinates, GeoJsonWriter, Node, Space, TableWriter};
+use formats::{Coordinates, GeoJsonWriter, Node, Space};
 use geom::LonLat;
 use serde_json::json;
 
@@ -109,19 +109,13 @@ pub fn files<'a>(job: &'a Job, run: &'a Run) -> Vec<OutputFile<'a>> {
 
 /// A mere site or junction has no row.
 fn write_table(out: &mut dyn Write, job: &Job, run: &Run) -> io::Result<()> {
-    use formats::Cell::{Number, Text};
     let rows = rows(job, run).filter(|row| row.client.client);
-    if !run.problem.limits().backup {
-        return formats::write_facilities(
-            out,
-            rows.map(|it| (&*it.client.id, it.facility, it.distance)),
-        );
+    let rows = rows.map(|it| ((&*it.client.id, it.facility, it.distance), it.backup));
+    if run.problem.limits().backup {
+        formats::write_backed_facilities(out, rows)
+    } else {
+        formats::write_facilities(out, rows.map(|(row, _)| row))
     }
-    let mut table = TableWriter::new(out, &["id", "facility", "distance", "backup"])?;
-    for Row { client, facility, distance, backup, .. } in rows {
-        table.row(&[Text(&client.id), Text(facility), Number(distance), Text(backup)])?;
-    }
-    table.finish()
 }
 
 /// A point for each client and facility, and a line from each client to its facility.

@@ -11,6 +11,7 @@ use static_fl::Problem;
 use super::continuous::{Script, follow};
 use super::method::Run;
 use super::outline::Outline;
+use super::playback::Playback;
 use super::recording::{Recording, Sample};
 use super::settings::Settings;
 use crate::error::{Error, Result};
@@ -138,10 +139,11 @@ impl<const D: usize> Recording<D> {
     }
 
     /// The run of a method that chose these roles, with links if the settings ask for them. Under
-    /// limits, more nodes open where the roles would leave one unserved.
+    /// limits, more nodes open where the roles would leave one unserved, until the next of `times`.
     pub(super) fn link_roles(
         &self,
         roles: Vec<RoleChange>,
+        times: &[f64],
         settings: &Settings,
         observer: &dyn Observer,
     ) -> Result<Run> {
@@ -152,8 +154,18 @@ impl<const D: usize> Recording<D> {
             Role::Facility => Some((row.time, row.node, Link::new(row.node, None))),
             _ => row.is_change().then(|| (row.time, row.node, Link::default())),
         };
-        let links: Vec<_> = roles.iter().filter_map(link).collect();
+        let mut links: Vec<_> = roles.iter().filter_map(link).collect();
         let chooser = if settings.limits.given().is_some() { Roles::Mended } else { Roles::Given };
+        if chooser == Roles::Mended {
+            let mut playback = Playback::new(&roles, &[], self.weights().len());
+            for sample in times.iter().map(|&time| self.sample(time)) {
+                let open = playback.facilities(&sample);
+                let clients = sample.instance.ids().filter(|it| open.binary_search(it).is_err());
+                let close = |it: NodeId| (sample.time, sample.nodes[it.index()], Link::default());
+                links.extend(clients.map(close));
+            }
+            links.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
         self.clone().keep_links((chooser, &links), settings, &Quiet(observer))
     }
 

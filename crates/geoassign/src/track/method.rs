@@ -4,9 +4,9 @@ use std::time::Instant;
 
 use fl_core::{Instance, SwitchCost};
 use kinetic_fl::{Kinetic, LinkChange, RoleChange, Steady, SteadySettings};
-use local_fl::{Local, LocalSteady};
 use static_fl::Problem;
 
+use super::limited::kept_limits;
 use super::outline::Outline;
 use super::recording::Recording;
 use super::sampled::Sampler;
@@ -15,6 +15,7 @@ use super::settings::{Method, Settings};
 use crate::choice::Choice;
 use crate::error::{Error, ErrorKind};
 use crate::observer::{Observer, task};
+use crate::simulation::SteadyRule;
 use crate::summary::{Summary, Traffic};
 use crate::{inspect, text};
 
@@ -111,10 +112,14 @@ impl<const D: usize> Recording<D> {
                 let (run, tracker) = self.follow(tracker, settings, observer)?;
                 Ok(Run { events: Some(tracker.counters().events), ..run })
             }
-            Method::Local => self.run_swarm(Local::suited_to, settings, observer),
+            Method::Local => self.run_swarm(settings.simulation.local()?, settings, observer),
             Method::LocalSteady => {
                 let switch_cost = settings.switch_cost.unwrap_or_default();
-                let run = self.run_swarm(|_| LocalSteady::new(switch_cost), settings, observer)?;
+                let limits = kept_limits(settings.limits, self.outline.space);
+                let run = match settings.simulation.local_steady(switch_cost, &limits)? {
+                    SteadyRule::Plain(rule) => self.run_swarm(rule, settings, observer)?,
+                    SteadyRule::Backed(rule) => self.run_swarm(rule, settings, observer)?,
+                };
                 Ok(Run { switch_cost: Some(switch_cost), ..run })
             }
             Method::Resolve => {
@@ -156,14 +161,13 @@ impl<const D: usize> Recording<D> {
         Ok(Run { events, stretched, switch_cost: Some(steady.switch_cost), ..run })
     }
 
-    fn run_swarm<R: local_fl::Rule>(
+    fn run_swarm(
         &self,
-        rule: impl FnOnce(&local_fl::Conditions) -> R,
+        rule: impl local_fl::Rule,
         settings: &Settings,
         observer: &dyn Observer,
     ) -> Result<Run, Error> {
-        let conditions = settings.simulation.conditions(settings.seed)?;
-        let mut swarm = Swarm::new(rule(&conditions), conditions);
+        let mut swarm = Swarm::new(rule, &settings.simulation, settings.seed)?;
         let run = self.run_sampler(&mut swarm, settings, observer)?;
         if swarm.unsettled > 0 {
             let samples = text::counted(swarm.unsettled, "sample");
@@ -181,7 +185,7 @@ impl<const D: usize> Recording<D> {
         let step = settings.step.unwrap_or_else(|| self.usual_step());
         let times = self.sample_times(step, observer)?;
         let roles = self.play(&times, sampler, observer)?;
-        let run = self.link_roles(roles, settings, observer)?;
+        let run = self.link_roles(roles, &times, settings, observer)?;
         Ok(Run { samples: Some((times.len(), step)), ..run })
     }
 

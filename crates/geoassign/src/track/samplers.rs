@@ -1,16 +1,19 @@
 //! The methods that work sample by sample.
 
 use fl_core::{Instance, NodeId, Role};
-use local_fl::{Conditions, Points, Rule, Simulator};
+use local_fl::{Points, Rule, Simulator};
 use rayon::prelude::*;
 
 use super::recording::Sample;
 use super::sampled::Sampler;
 use crate::error::{Error, Result};
+use crate::simulation::Simulation;
 use crate::summary::Traffic;
 
 /// Several samples for each thread even out their different times.
 const SAMPLES_A_THREAD: usize = 4;
+/// Nodes on radios get at most so long to settle at one sample.
+const MOST_HEARTBEATS: u64 = 100;
 
 /// A method without memory, whose samples can be solved side by side.
 pub struct Afresh<Solve>(pub Solve);
@@ -35,15 +38,17 @@ where
 /// Nodes that keep their state from sample to sample, and settle at each.
 pub struct Swarm<R: Rule, const D: usize> {
     simulator: Simulator<R, Points<D>>,
+    patience: u64,
     pub traffic: Traffic,
     /// At how many samples the nodes failed to settle.
     pub unsettled: usize,
 }
 
 impl<R: Rule, const D: usize> Swarm<R, D> {
-    pub fn new(rule: R, conditions: Conditions) -> Self {
-        let simulator = Simulator::new(rule, Points, conditions);
-        Self { simulator, traffic: Traffic::default(), unsettled: 0 }
+    pub fn new(rule: R, simulation: &Simulation, seed: u64) -> Result<Self> {
+        let (simulator, patience) =
+            (simulation.simulator(rule, Points, seed)?, simulation.patience(MOST_HEARTBEATS));
+        Ok(Self { simulator, patience, traffic: Traffic::default(), unsettled: 0 })
     }
 }
 
@@ -65,7 +70,7 @@ impl<R: Rule, const D: usize> Sampler<D> for Swarm<R, D> {
             };
             done.map_err(Error::input)?;
         }
-        let report = self.simulator.settle();
+        let report = self.simulator.run(self.patience);
         self.traffic.add(&report);
         self.unsettled += usize::from(!report.settled);
         let is_open = |place: &NodeId| self.simulator.role(nodes[place.index()]) == Role::Facility;

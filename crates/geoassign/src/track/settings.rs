@@ -31,7 +31,11 @@ choice! {
 impl Method {
     /// The name of a limit that is set, and that the method cannot keep.
     pub(super) fn broken_limit(self, limits: &Limits) -> Option<&'static str> {
-        limits.given().filter(|_| !matches!(self, Self::Steady | Self::Resolve))
+        match self {
+            Self::Steady | Self::Resolve => None,
+            Self::LocalSteady => limits.beyond_local_steady().given(),
+            _ => limits.given(),
+        }
     }
 }
 
@@ -44,7 +48,8 @@ pub struct Settings {
     pub method: Method,
     /// How nodes get an opening cost.
     pub pricing: Pricing,
-    /// What must hold at every instant. `steady` and `resolve` keep them, and the others refuse.
+    /// What must hold at every instant. `steady` and `resolve` keep all limits, and `local-steady` a
+    /// range and backups. A method refuses any other.
     pub limits: Limits,
     /// Whether to keep explicit links even without limits. Costs are then taken along them.
     pub links: bool,

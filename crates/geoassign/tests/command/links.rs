@@ -44,6 +44,22 @@ fn resolve_keeps_the_limits_between_its_samples() {
 }
 
 #[test]
+fn local_steady_keeps_the_limits_between_its_samples_and_closes_what_that_opened() {
+    let sandbox = Sandbox::with(
+        &ROVER.replace("rover,4,12,0", "rover,1,6,0,900\nrover,2,0,0,900\nrover,4,0,0"),
+    );
+    for (flags, backup) in [("", ""), ("--backup", ",mast")] {
+        let run = format!("track in.csv -m local-steady --step 2 --range 5 --out out {flags}");
+        assert_eq!(sandbox.json(&run)["most_unserved"], 0);
+        let links = sandbox.read("out/links.csv");
+        assert!(links.contains(",rover,rover"), "{links}");
+        assert!(links.contains(&format!("\n2,rover,base{backup}\n")), "{links}");
+    }
+    let refused = sandbox.run("track in.csv -m local-steady --range 5 --capacity 2");
+    assert!(refused.err.contains("local-steady cannot keep to --capacity"));
+}
+
+#[test]
 fn who_cannot_be_served_is_counted_drawn_and_warned_of() {
     let sandbox = Sandbox::with(ROVER);
     let flags = "track in.csv --range 5 --max-facilities 1 --out out";

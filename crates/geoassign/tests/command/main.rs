@@ -8,6 +8,7 @@ mod inspect;
 mod limits;
 mod links;
 mod place;
+mod radios;
 mod sandbox;
 mod track;
 mod unearth;

@@ -30,12 +30,13 @@ pub enum Activation {
 ///
 /// Over faulty links a message is heard in the next round at the earliest. Each copy is lost, or
 /// delayed by a random number of rounds, independently for each receiver. A run of losses is cut
-/// short where its chance falls below one in a billion.
+/// short where its chance falls below one in a billion, and no neighbour expires. For links that
+/// can fail, give these to [`Simulator::on_radios`](crate::Simulator::on_radios).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "(f64, u8)", into = "(f64, u8)")]
 pub struct Links {
-    loss: f64,
-    delay: u8,
+    pub(super) loss: f64,
+    pub(super) delay: u8,
 }
 
 impl Links {
@@ -65,9 +66,18 @@ impl Links {
     /// Whether the message with this number has arrived `age` ≥ 1 rounds after it was sent.
     #[inline]
     pub(super) fn has_arrived(&self, message: [u64; 3], age: u64) -> bool {
-        let fate = draw(message);
-        let is_lost = ((fate >> 32) as f64) < self.loss * 2f64.powi(32);
-        !is_lost && u64::from(fate as u32 % (u32::from(self.delay) + 1)) < age
+        let is_lost = ((draw(message) >> 32) as f64) < self.loss * 2f64.powi(32);
+        !is_lost && self.lateness(message) < age
+    }
+
+    /// By how many rounds the message with this number is late.
+    #[inline]
+    pub(super) fn lateness(&self, message: [u64; 3]) -> u64 {
+        if self.delay == 0 {
+            0
+        } else {
+            (draw(message) as u32 % (u32::from(self.delay) + 1)).into()
+        }
     }
 }
 
@@ -95,7 +105,8 @@ pub struct Conditions {
     pub links: Links,
     /// The seed of every random choice.
     pub seed: u64,
-    /// For how many rounds a crashed node still seems to be there. The default is 5.
+    /// For how many rounds a crashed node still seems to be there. On radios, after how many heartbeats
+    /// any silent node expires. The default is 5.
     pub expiry: u32,
     /// After how many rounds [`settle`](crate::Simulator::settle) gives up. The default is 100,000.
     pub patience: u64,

@@ -24,7 +24,8 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         nodes.into_iter().try_for_each(|(id, place)| self.arrive(id, place, weights[id.index()]))
     }
 
-    /// Adds a node with any unused id. It starts as a client, and its neighbours notice it at once.
+    /// Adds a node with any unused id. It starts as a client. On good links its neighbours notice it
+    /// at once.
     ///
     /// # Errors
     /// If the id is in use, or the place is not in the space.
@@ -45,6 +46,9 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         put(&mut self.residents, slot, Resident { id, weights, node, disturbed: self.epoch });
         self.attention.add(&self.medium.space, slot, place);
         self.agenda.add(slot);
+        if let Some(air) = &mut self.air {
+            air.add(slot, self.draws, self.agenda.round);
+        }
         self.count_message(slot);
         self.note_disturbance(slot);
         Ok(())
@@ -66,12 +70,18 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         Ok(())
     }
 
-    /// Removes a node, which its neighbours notice at once.
+    /// Removes a node, which its neighbours notice at once. On radios it sends one farewell.
     ///
     /// # Errors
     /// If the node is absent.
     pub fn leave(&mut self, node: NodeId) -> Result<(), LocalError> {
-        let slot = self.stop(node)?;
+        let slot = self.slot(node)?;
+        if let Some(air) = &mut self.air {
+            air.send(&self.medium, slot, None, &mut self.agenda);
+            // Those who miss the farewell cannot tell it from a crash.
+            return self.crash(node);
+        }
+        self.stop(node)?;
         self.vacate(slot);
         Ok(())
     }
@@ -83,7 +93,8 @@ impl<R: Rule, S: Space> Simulator<R, S> {
     /// If the node is absent.
     pub fn crash(&mut self, node: NodeId) -> Result<(), LocalError> {
         let slot = self.stop(node)?;
-        self.crashed.push_back((self.agenda.round + u64::from(self.conditions.expiry), slot));
+        let lasts = self.air.as_ref().map_or(self.conditions.expiry.into(), |air| air.memory(1.0));
+        self.crashed.push_back((self.agenda.round + lasts, slot));
         Ok(())
     }
 
@@ -124,6 +135,9 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         self.slots.remove(&node);
         self.agenda.remove(slot);
         self.attention.remove(&self.medium.space, slot);
+        if let Some(air) = &mut self.air {
+            air.remove(&self.medium.space, slot);
+        }
         Ok(slot)
     }
 
@@ -139,7 +153,9 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         self.disturbances.push(self.medium.places[slot.index()]);
         self.residents[slot.index()].disturbed = self.epoch;
         self.agenda.wake(slot);
-        if self.agenda.awake < self.slots.len() {
+        if let Some(air) = &mut self.air {
+            air.shake(self.agenda.round);
+        } else if self.agenda.awake < self.slots.len() {
             let (reach, beacons) = self.medium.footprint(slot);
             self.wake_around(slot, reach, Audience { demands: true, beacons, clients: true });
         }
@@ -149,6 +165,9 @@ impl<R: Rule, S: Space> Simulator<R, S> {
     fn note_link_change(&mut self, ends: [S::Place; 2]) {
         self.disturbances.extend(ends);
         self.agenda.wake_all(self.agenda.round);
+        if let Some(air) = &mut self.air {
+            air.shake(self.agenda.round);
+        }
     }
 }
 

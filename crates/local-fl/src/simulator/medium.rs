@@ -63,6 +63,10 @@ impl<A: Announcement, S: Space> Medium<A, S> {
         self.reindex(slot);
     }
 
+    pub fn distance(&self, from: Slot, to: Slot) -> f64 {
+        self.space.distance(self.places[from.index()], self.places[to.index()])
+    }
+
     pub fn relocate(&mut self, slot: Slot, place: S::Place) {
         self.places[slot.index()] = place;
         self.reindex(slot);
@@ -123,7 +127,7 @@ impl<A: Announcement, S: Space> Medium<A, S> {
         if self.lag == 0 || self.earlier[speaker.index()].is_empty() {
             return latest;
         }
-        let link = u64::from(speaker.0) << 32 | u64::from(listener.0);
+        let link = speaker.link_to(listener);
         let has_arrived =
             |&age: &u64| self.links.has_arrived([self.seed, link, round.wrapping_sub(age)], age);
         let age = (1..self.lag).find(has_arrived).unwrap_or(self.lag);
@@ -148,16 +152,20 @@ pub(super) struct Looks {
 /// One node's [`View`] of the medium. It shows nothing beyond the node's view radius, except the
 /// nodes that have it in their own reach.
 pub(super) struct Window<'a, A, S: Space> {
-    pub medium: &'a Medium<A, S>,
-    pub slot: Slot,
-    pub view_radius: f64,
-    pub round: u64,
+    medium: &'a Medium<A, S>,
+    slot: Slot,
+    view_radius: f64,
+    round: u64,
     pub looks: Looks,
     /// Whether it has seen an announcement whose successor is still under way.
     pub is_behind: bool,
 }
 
 impl<'a, A: Announcement, S: Space> Window<'a, A, S> {
+    pub fn new(medium: &'a Medium<A, S>, slot: Slot, view_radius: f64, round: u64) -> Self {
+        Self { medium, slot, view_radius, round, looks: Looks::default(), is_behind: false }
+    }
+
     fn place(&self) -> S::Place {
         self.medium.places[self.slot.index()]
     }
@@ -222,7 +230,7 @@ impl<A: Announcement, S: Space> View<A> for Window<'_, A, S> {
         let other = Slot::at(id);
         let is_on_air = *self.medium.is_on_air.get(other.index())?;
         self.looks.named.push(other);
-        let distance = self.medium.space.distance(self.place(), self.medium.places[other.index()]);
+        let distance = self.medium.distance(self.slot, other);
         let heard = self.hear(other, distance);
         let is_audible = |heard: &Neighbour<'_, A>| {
             is_on_air && (distance <= self.view_radius || Some(distance) <= heard.says.reach())

@@ -1,27 +1,32 @@
 //! A deterministic simulator.
 
 mod agenda;
+mod air;
 mod attention;
 mod conditions;
 mod disturb;
 mod medium;
+mod radio;
 mod report;
 mod rounds;
 mod slot;
 
 use std::collections::{BTreeMap, VecDeque};
+use std::ops::ControlFlow;
 
 use fl_core::{NodeId, Role, Weights};
 use rustc_hash::FxHashMap;
 
 use agenda::Agenda;
+use air::Air;
 use attention::Attention;
 pub use conditions::{Activation, Conditions, Links};
-use medium::Medium;
+use medium::{Medium, Window};
+pub use radio::Radio;
 pub use report::{Affected, Report};
 pub use slot::Slot;
 
-use crate::{Announcement, LocalError, Node, Rule, Space};
+use crate::{Announcement, LocalError, Node, Rule, Space, View};
 
 /// Runs the nodes of one [`Rule`] in one [`Space`].
 ///
@@ -39,6 +44,8 @@ pub struct Simulator<R: Rule, S: Space> {
     residents: Vec<Resident<R::Node>>,
     vacant: Vec<Slot>,
     medium: Medium<R::Announcement, S>,
+    /// On radios, what the nodes hear. The medium then only holds the truth.
+    air: Option<Air<R::Announcement, S>>,
     attention: Attention<S>,
     agenda: Agenda,
     /// The slots of crashed nodes, each with the round before which it expires.
@@ -72,7 +79,8 @@ struct Resident<N> {
 }
 
 impl<R: Rule, S: Space> Simulator<R, S> {
-    /// A simulator without nodes.
+    /// A simulator without nodes, on good links: they work both ways, both ends measure the same
+    /// distance, and only a crashed node expires.
     pub fn new(rule: R, space: S, conditions: Conditions) -> Self {
         Self {
             rule,
@@ -81,6 +89,7 @@ impl<R: Rule, S: Space> Simulator<R, S> {
             residents: Vec::new(),
             vacant: Vec::new(),
             medium: Medium::new(space, &conditions),
+            air: None,
             attention: Attention::new(),
             agenda: Agenda::new(&conditions),
             crashed: VecDeque::new(),
@@ -94,6 +103,28 @@ impl<R: Rule, S: Space> Simulator<R, S> {
             flips: BTreeMap::new(),
             report: Report::default(),
         }
+    }
+
+    /// A simulator without nodes, in which each has the inbox and the timing of a real
+    /// [`Peer`](crate::Peer), and a radio with these faults.
+    ///
+    /// A heartbeat is [ten rounds](Radio::ROUNDS_PER_HEARTBEAT). A node listens for three after its
+    /// arrival. It sends each heartbeat and whenever its announcement changes, to the nodes within
+    /// the larger of the two [sights](Node::sight). The nodes count as settled once no role has
+    /// changed, and no node has been busy, for longer than an expiry. Under loss that does not rule
+    /// out later changes. Memory, and the time of a heartbeat, are linear in the pairs in sight.
+    ///
+    /// # Errors
+    /// If a field of `radio` is outside its range.
+    pub fn on_radios(
+        rule: R,
+        space: S,
+        conditions: Conditions,
+        radio: Radio,
+    ) -> Result<Self, LocalError> {
+        radio.check()?;
+        let good = Self::new(rule, space, Conditions { links: Links::default(), ..conditions });
+        Ok(Self { air: Some(Air::new(radio, conditions)), ..good })
     }
 
     /// The space.
@@ -115,7 +146,32 @@ impl<R: Rule, S: Space> Simulator<R, S> {
 
     /// A node's role, in O(1).
     pub fn role(&self, node: NodeId) -> Role {
-        self.announcement(node).map_or(Role::Absent, |says| says.role())
+        self.slots.get(&node).map_or(Role::Absent, |&slot| self.role_at(slot))
+    }
+
+    /// The nearest facility that a node has heard of, which may since have closed or crashed. A
+    /// facility serves itself. Takes time linear in the nodes that it hears.
+    pub fn server(&self, node: NodeId) -> Option<NodeId> {
+        let slot = self.slot(node).ok()?;
+        if self.role(node) == Role::Facility {
+            return Some(node);
+        }
+        let (address, _) = match &self.air {
+            Some(air) => air.inbox(slot)?.nearest_facility(None)?,
+            None => {
+                let (radius, mut heard) =
+                    (self.residents[slot.index()].node.view_radius(), Vec::new());
+                Window::new(&self.medium, slot, radius, self.agenda.round).facilities(
+                    radius,
+                    |it| {
+                        heard.push((it.id, it.distance));
+                        ControlFlow::Continue(())
+                    },
+                );
+                heard.into_iter().min_by(|a, b| a.1.total_cmp(&b.1))?
+            }
+        };
+        Some(self.residents[Slot::at(address).index()].id)
     }
 
     /// What a node announces, if it is present.
@@ -139,6 +195,14 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         let former = std::mem::take(&mut self.former_roles).into_iter();
         let changed = former.filter(|&(node, before)| self.role(node) != before);
         changed.map(|(node, _)| (node, self.role(node))).collect()
+    }
+
+    fn role_at(&self, slot: Slot) -> Role {
+        let announced = self.residents[slot.index()].node.announcement().role();
+        self.air
+            .as_ref()
+            .and_then(|air| air.pace(slot))
+            .map_or(announced, |pace| pace.role(announced))
     }
 
     fn slot(&self, node: NodeId) -> Result<Slot, LocalError> {

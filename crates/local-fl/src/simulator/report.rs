@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 #[non_exhaustive]
 pub struct Report {
     /// Whether no node will change anything until the next disturbance. No guarantee holds if not.
+    /// [On radios](crate::Simulator::on_radios) it says that they have been calm for an expiry.
     pub settled: bool,
     /// The rounds up to the last that changed an announcement, or all of them if not settled.
     pub rounds: u64,

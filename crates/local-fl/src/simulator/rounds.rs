@@ -1,7 +1,7 @@
 //! Running the nodes.
 
-use super::medium::{Looks, Window};
-use super::{Activation, Affected, Report, Resident, Simulator, Slot};
+use super::medium::Window;
+use super::{Activation, Affected, Radio, Report, Resident, Simulator, Slot};
 use crate::{Announcement, Audience, Node, Rule, Space};
 
 /// Once a round's messages have been checked against each node this often, it is cheaper to wake
@@ -19,8 +19,18 @@ impl<R: Rule, S: Space> Simulator<R, S> {
     /// so disturbances can come faster than the nodes settle.
     #[must_use = "the nodes may not have settled"]
     pub fn run(&mut self, rounds: u64) -> Report {
+        self.run_until(rounds, Self::is_settled)
+    }
+
+    /// Runs [so many heartbeats](Radio::ROUNDS_PER_HEARTBEAT), settled or not. On radios a link may
+    /// fail at any time, and this shows what comes of that.
+    pub fn run_heartbeats(&mut self, heartbeats: u64) -> Report {
+        self.run_until(heartbeats.saturating_mul(Radio::ROUNDS_PER_HEARTBEAT), |_| false)
+    }
+
+    fn run_until(&mut self, rounds: u64, is_over: impl Fn(&Self) -> bool) -> Report {
         let mut done = 0;
-        while done < rounds && !self.is_settled() {
+        while done < rounds && !is_over(self) {
             done += 1;
             if self.run_round() {
                 self.report.rounds = done;
@@ -40,7 +50,11 @@ impl<R: Rule, S: Space> Simulator<R, S> {
     }
 
     fn is_settled(&self) -> bool {
-        self.agenda.awake == 0 && self.crashed.is_empty() && self.repeating.is_empty()
+        self.crashed.is_empty()
+            && match &self.air {
+                Some(air) => self.agenda.round >= air.calm_from,
+                None => self.agenda.awake == 0 && self.repeating.is_empty(),
+            }
     }
 
     fn affected(&self, slot: Slot, changes: u32) -> Affected {
@@ -60,6 +74,7 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         {
             self.vacate(slot);
         }
+        self.begin_round_on_radios();
         self.checked = 0;
         let messages = self.report.messages;
         let mut withheld = Vec::new();
@@ -80,28 +95,49 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         changed
     }
 
+    fn begin_round_on_radios(&mut self) {
+        let (Some(air), round) = (&mut self.air, self.agenda.round) else { return };
+        // Before a node has heard anyone its sight says nothing, so it starts with the true one.
+        for slot in air.newcomers(round) {
+            let mut node = self.residents[slot.index()].node.clone();
+            node.step(&mut Window::new(&self.medium, slot, node.view_radius(), round));
+            air.tune(&self.medium, slot, node.sight());
+        }
+        air.begin_round(&self.medium, &mut self.agenda);
+    }
+
     /// Returns whether the node's announcement changed.
     fn activate(&mut self, slot: Slot) -> bool {
-        let (medium, round) = (&self.medium, self.agenda.round);
-        let Resident { id, node, .. } = &mut self.residents[slot.index()];
-        let mut window = Window {
-            medium,
-            slot,
-            view_radius: node.view_radius(),
-            round,
-            looks: Looks::default(),
-            is_behind: false,
+        let (medium, round, former_role) = (&self.medium, self.agenda.round, self.role_at(slot));
+        let node = &mut self.residents[slot.index()].node;
+        let is_behind = match &mut self.air {
+            Some(air) => air.step(medium, slot, node, round),
+            None => {
+                let mut window = Window::new(medium, slot, node.view_radius(), round);
+                node.step(&mut window);
+                self.attention.record(
+                    &medium.space,
+                    slot,
+                    medium.places[slot.index()],
+                    window.looks,
+                );
+                window.is_behind
+            }
         };
-        node.step(&mut window);
-        self.attention.record(&medium.space, slot, medium.places[slot.index()], window.looks);
         self.report.activations += 1;
 
+        let Resident { id, node, .. } = &self.residents[slot.index()];
         let (before, now) = (medium.latest[slot.index()], node.announcement());
-        if before.role().is_change_to(now.role()) {
-            self.former_roles.entry(*id).or_insert(before.role());
+        let has_flipped = former_role.is_change_to(self.role_at(slot));
+        if has_flipped {
+            self.former_roles.entry(*id).or_insert(former_role);
             *self.flips.entry(slot).or_default() += 1;
         }
-        let is_busy = before != now || node.is_busy() || window.is_behind;
+        let is_unfinished = has_flipped || node.is_busy() || is_behind;
+        if let Some(air) = self.air.as_mut().filter(|_| is_unfinished) {
+            air.stir(round);
+        }
+        let is_busy = before != now || is_unfinished;
         self.agenda.finish(slot, node.sight(), is_busy);
         before != now
     }
@@ -111,6 +147,9 @@ impl<R: Rule, S: Space> Simulator<R, S> {
         let (says, round) = (self.residents[slot.index()].node.announcement(), self.agenda.round);
         let before = self.medium.publish(slot, says, round);
         self.count_message(slot);
+        if let Some(air) = &mut self.air {
+            return air.send(&self.medium, slot, Some(says), &mut self.agenda);
+        }
         if self.medium.lag > 0 {
             self.repeating.push(slot);
         }

@@ -16,6 +16,12 @@ impl Slot {
         NodeId(self.0)
     }
 
+    /// A number for the link from this node to `other`.
+    #[inline]
+    pub fn link_to(self, other: Self) -> u64 {
+        u64::from(self.0) << 32 | u64::from(other.0)
+    }
+
     /// The converse of [`address`](Self::address).
     #[inline]
     pub fn at(address: NodeId) -> Self {

@@ -2,6 +2,7 @@ use fl_core::{Move, NodeId, Role, Service};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::bid::{Bid, Part, Stance};
+use super::cover::Cover;
 use crate::node::role_of;
 use crate::{Announcement, Audience, LocalError};
 
@@ -17,9 +18,12 @@ pub struct SteadyAnnouncement {
     pub(super) server: Option<NodeId>,
     /// A facility that is missing counts as being at the node's fallback distance.
     pub(super) service: Service,
-    /// The net gain of closing this facility; `None` if it is not open or will never close.
+    /// The net gain of closing this facility; `None` if it is not open, or if nobody can take over.
     pub(super) closing_gain: Option<f64>,
     pub(super) stance: Option<Stance>,
+    /// Only inside a [`BackupAnnouncement`](crate::BackupAnnouncement), which serialises it.
+    #[serde(skip)]
+    pub(super) cover: Option<Cover>,
 }
 
 impl SteadyAnnouncement {
@@ -74,7 +78,8 @@ impl Announcement for SteadyAnnouncement {
         let as_beacon = |of: &Self| (of.is_facility, of.closing_gain, of.claim());
         let as_client = |of: &Self| {
             let handover = of.claim().filter(|bid| matches!(bid.change, Move::Swap { .. }));
-            (of.reach, of.server, of.service, handover, handover.map(|_| of.is_facility))
+            let cover = of.cover.map(|cover| (cover, of.is_facility));
+            (of.reach, of.server, of.service, cover, handover, handover.map(|_| of.is_facility))
         };
         Audience {
             demands: self.demand() != before.demand(),

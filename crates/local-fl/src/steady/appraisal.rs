@@ -17,6 +17,10 @@ const NOISY_BITS: u64 = (1 << 20) - 1;
 pub(super) struct Appraisal {
     /// The own clients are those of the site's server. For a facility, `open` is what it saves them.
     savings: Savings,
+    /// The penalties that opening the site lifts, and that closing its server brings back.
+    relapse: f64,
+    /// Whether there is any besides itself.
+    pub has_others: bool,
     /// Whether one of them does not back the site's own bid.
     pub lacks_pledges: bool,
     /// The highest bid that one of them is bound to, and who that is.
@@ -28,12 +32,33 @@ pub(super) struct Appraisal {
 impl Appraisal {
     /// Takes time linear in the number of nodes that have `site` in reach.
     pub fn of(site: &SteadyNode, view: &mut impl View<SteadyAnnouncement>) -> Self {
+        Self::among(site, view, |_| true)
+    }
+
+    /// The same for those alone that back `bid`. The others may not hear the site at all.
+    pub fn of_backers(
+        site: &SteadyNode,
+        bid: &Bid,
+        view: &mut impl View<SteadyAnnouncement>,
+    ) -> Self {
+        Self::among(site, view, |says| says.stance.is_some_and(|it| it.backs(bid, site.id)))
+    }
+
+    fn among(
+        site: &SteadyNode,
+        view: &mut impl View<SteadyAnnouncement>,
+        counts: impl Fn(&SteadyAnnouncement) -> bool,
+    ) -> Self {
         let mut sums = Self::default();
-        let own = site.says.stance.map(|stance| stance.bid);
         sums.add_service(site, &site.says, 0.0);
+        sums.add_cover(site, site.id, &site.says);
         view.clients(|client| {
-            sums.add_service(site, client.says, client.distance);
-            sums.add_stance(site.id, own, client);
+            if counts(client.says) {
+                sums.has_others = true;
+                sums.add_service(site, client.says, client.distance);
+                sums.add_cover(site, client.id, client.says);
+                sums.add_stance(site, client);
+            }
         });
         sums
     }
@@ -52,21 +77,34 @@ impl Appraisal {
     }
 
     #[inline]
-    fn add_stance(
-        &mut self,
-        site: NodeId,
-        own: Option<Bid>,
-        client: Neighbour<'_, SteadyAnnouncement>,
-    ) {
-        let Some(stance) = client.says.stance else {
+    fn add_cover(&mut self, site: &SteadyNode, id: NodeId, client: &SteadyAnnouncement) {
+        if site.says.cover.is_none() {
+            return;
+        }
+        let (penalty, here) = (|opens, closes| client.penalty(id, opens, closes), Some(site.id));
+        if site.says.is_facility {
+            self.savings.open += penalty(None, here) - penalty(None, None);
+        } else {
+            let saving = |closes| penalty(None, closes) - penalty(here, closes);
+            let (beside, instead) = (saving(None), saving(site.says.server));
+            self.savings.open += beside;
+            self.savings.relief += (instead - beside).max(0.0);
+            self.relapse += (beside - instead).max(0.0);
+        }
+    }
+
+    #[inline]
+    fn add_stance(&mut self, site: &SteadyNode, client: Neighbour<'_, SteadyAnnouncement>) {
+        let Some(stance) = client.says.stance.filter(|it| Some(it.bid) != site.patience.spurned)
+        else {
             self.lacks_pledges = true;
             return;
         };
-        self.lacks_pledges |= !own.is_some_and(|own| stance.backs(&own, site));
+        self.lacks_pledges |= !site.says.stance.is_some_and(|own| stance.backs(&own.bid, site.id));
         if self.rival.is_none_or(|(rival, _)| stance.bid.outranks(&rival)) {
             self.rival = Some((stance.bid, client.id));
         }
-        if stance.bid.change == (Move::Swap { open: client.id, close: site })
+        if stance.bid.change == (Move::Swap { open: client.id, close: site.id })
             && !client.says.is_facility
         {
             stance.bid.challenge(&mut self.takeover);
@@ -91,6 +129,6 @@ impl Appraisal {
 
     /// What closing the site's server adds to the gain of opening the site.
     pub fn handover_bonus(&self, servers_closing_gain: f64) -> f64 {
-        servers_closing_gain + self.savings.relief * (1.0 - MARGIN)
+        servers_closing_gain + self.savings.relief * (1.0 - MARGIN) - self.relapse * (1.0 + MARGIN)
     }
 }

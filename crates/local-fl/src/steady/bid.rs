@@ -12,10 +12,18 @@ pub(super) struct Bid {
 }
 
 impl Bid {
+    /// The gain by which a failed bid is ranked when it is tried again. No move gains so little.
+    pub const RETRY: f64 = f64::from_bits(1 << 48);
+
     /// Gains within a sixteenth of an octave tie. Ranking by the exact gain would make bids wait in
     /// a long chain wherever gains rise slowly along a line.
     pub fn new(change: Move, gain: f64, lot: u16, serial: u32) -> Self {
         Self { change, rank: ((gain.to_bits() >> 48) as u32) << u16::BITS | u32::from(lot), serial }
+    }
+
+    /// Whether it only finds out if links have healed. It gives way to any other bid.
+    pub fn is_retry(&self) -> bool {
+        self.rank >> u16::BITS == Self::new(self.change, Self::RETRY, 0, 0).rank >> u16::BITS
     }
 
     #[inline]

@@ -40,18 +40,24 @@ impl SteadyNode {
         (opener || closer).then_some(Stance { bid, part: Part::Pledged { opener, closer } })
     }
 
-    /// Opens or closes once all pledges are in.
+    /// Opens or closes once all pledges are in, or if the move is safe without those that are overdue.
     fn flip(&mut self, bid: Bid, view: &mut impl View<SteadyAnnouncement>) -> Option<Part> {
         let appraisal = Appraisal::of(self, view);
         let gain = if self.says.is_facility {
             self.update_closing_gain(&appraisal)?
         } else {
-            appraisal.opening_gain(self.rule.switch_cost, self.weights.opening_cost())
+            self.opening_gain(&appraisal)
         };
         self.obstacle = appraisal.obstacle_to(&bid);
         let stands = gain > 0.0 && self.obstacle.is_none();
-        self.says.is_facility ^= stands && !appraisal.lacks_pledges;
-        (stands && appraisal.lacks_pledges).then_some(Part::Asking)
+        let mut is_safe = || match self.says.is_facility {
+            true => self.hears_enough(view),
+            false => self.opening_gain(&Appraisal::of_backers(self, &bid, view)) > 0.0,
+        };
+        let flips =
+            stands && (!appraisal.lacks_pledges || (self.patience.is_overdue() && is_safe()));
+        self.says.is_facility ^= flips;
+        (stands && !flips && !self.patience.gives_up(gain, view)).then_some(Part::Asking)
     }
 
     /// Opens once all pledges are in at both ends, and then waits for `server` to close.
@@ -70,16 +76,20 @@ impl SteadyNode {
         if !is_facility || self.says.server != Some(server) || servers_part == Some(Part::Refused) {
             return None;
         }
-        let appraisal = Appraisal::of(self, view);
-        let gain = appraisal.opening_gain(self.rule.switch_cost, self.weights.opening_cost())
-            + appraisal.handover_bonus(closing_gain?);
+        let (appraisal, closing_gain) = (Appraisal::of(self, view), closing_gain?);
+        let gain_by =
+            |site: &Self, it: &Appraisal| site.opening_gain(it) + it.handover_bonus(closing_gain);
+        let gain = gain_by(self, &appraisal);
         let at_server = stance.map(|stance| (stance.bid, server));
         self.obstacle =
             at_server.filter(|(rival, _)| rival.outranks(&bid)).or(appraisal.obstacle_to(&bid));
         let stands = gain > 0.0 && self.obstacle.is_none();
-        self.says.is_facility =
-            stands && !appraisal.lacks_pledges && servers_part == Some(Part::Ready);
-        stands.then_some(Part::Asking)
+        let mut is_safe = || gain_by(self, &Appraisal::of_backers(self, &bid, view)) > 0.0;
+        let opens = stands
+            && servers_part == Some(Part::Ready)
+            && (!appraisal.lacks_pledges || (self.patience.is_overdue() && is_safe()));
+        self.says.is_facility = opens;
+        (opens || (stands && !self.patience.gives_up(gain, view))).then_some(Part::Asking)
     }
 
     /// Collects pledges for `successor`, and closes once that has opened. Only the successor can
@@ -103,7 +113,7 @@ impl SteadyNode {
         self.update_closing_gain(&appraisal);
         Some(match appraisal.obstacle_to(&bid) {
             Some(_) => Part::Refused,
-            None if appraisal.lacks_pledges => Part::Asking,
+            None if appraisal.lacks_pledges && !self.patience.is_half_overdue() => Part::Asking,
             None => Part::Ready,
         })
     }

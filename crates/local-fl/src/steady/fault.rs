@@ -6,7 +6,7 @@ use super::SteadyNode;
 use super::bid::{Bid, Part, Stance};
 
 impl SteadyNode {
-    /// Overwrites all but the settings. Ids, ranks and serials come from small sets, so that the
+    /// Overwrites all but the settings and the timers. Ids, ranks and serials come from small sets, so that the
     /// faults of several nodes often refer to one another.
     pub(super) fn scramble(&mut self, seed: u64) {
         let random = &mut Pcg32::seed_from_u64(seed);
@@ -39,5 +39,9 @@ impl SteadyNode {
         self.obstacle = random.random::<bool>().then_some((bid, other));
         self.is_hopeful = random.random();
         self.serial = random.random_range(0..2);
+        if let Some(cover) = &mut says.cover {
+            (cover.backup, cover.has_spare) =
+                (random.random::<bool>().then_some(other), random.random());
+        }
     }
 }

@@ -2,9 +2,12 @@
 
 mod announcement;
 mod appraisal;
+mod backup;
 mod bid;
 mod bound;
+mod cover;
 mod fault;
+mod patience;
 #[cfg(test)]
 mod tests;
 mod unbound;
@@ -13,9 +16,12 @@ use fl_core::{NodeId, Service, SwitchCost, Weights};
 use serde::{Deserialize, Serialize};
 
 pub use announcement::SteadyAnnouncement;
+pub use backup::{BackupAnnouncement, BackupNode, SteadyBackup};
 use bid::Bid;
+use patience::Patience;
 
 use crate::chance::draw;
+use crate::error::checked_range;
 use crate::{LocalError, Node, Rule, View};
 
 /// The reach that a node picks, in Mettu-Plaxton radii.
@@ -31,15 +37,25 @@ const NEGLIGIBLE_COST: f64 = 1e-150;
 
 /// The rule that opens, closes or hands over a facility when that gains more than its price.
 ///
-/// In any metric, settled facilities cost at most [`SwitchCost::ratio`] times the optimum. The
-/// nodes settle from any state, in any fair order of activation, together or not, and with lost or
-/// late messages. A node looks, and needs to be heard, within 2.5 Mettu-Plaxton radii. That is at
-/// most 2.5·f/d, for its opening cost f and demand d. An activation takes time linear in the nodes
-/// that it hears.
+/// On good links and in any metric, settled facilities cost at most [`SwitchCost::ratio`] times the
+/// optimum. The nodes settle from any state, in any fair order of activation, together or not, and
+/// with lost or late messages. A node looks within 2.5 Mettu-Plaxton radii, which is at most
+/// 2.5·f/d for its opening cost f and demand d. It must hear, and be heard by, the nodes that it
+/// looks at and those that look at it. An activation takes time linear in the nodes that it hears.
+///
+/// On any links at all, a [`Peer`](crate::Peer) that steps at least ten times in an expiry keeps to
+/// the following, to within a step or two:
+///
+/// - A client that has heard no facility in its view for three expiries opens.
+/// - It is bound to no bid for more than three expiries.
+/// - Its role comes to rest, if the links that work lose nothing and no distance changes.
+///
+/// The bound on the cost needs every bid to be answered within a quarter of an expiry, and no node to open
+/// four times while the distances in its reach stay the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct LocalSteady {
     switch_cost: SwitchCost,
-    #[serde(deserialize_with = "checked_range")]
+    #[serde(deserialize_with = "read_range")]
     range: Option<f64>,
 }
 
@@ -56,11 +72,16 @@ impl LocalSteady {
     /// # Errors
     /// If `range` is not above 0 and at most 1e100.
     pub fn with_range(self, range: f64) -> Result<Self, LocalError> {
-        if range > 0.0 && geom::in_range(range) {
-            Ok(Self { range: Some(range), ..self })
-        } else {
-            Err(LocalError::Range(range))
-        }
+        Ok(Self { range: Some(checked_range(range)?), ..self })
+    }
+
+    /// The same as [`with_range`](Self::with_range), where each client also needs a second facility
+    /// within `range`.
+    ///
+    /// # Errors
+    /// If `range` is not above 0 and at most 1e100.
+    pub fn with_backup(self, range: f64) -> Result<SteadyBackup, LocalError> {
+        self.with_range(range).map(SteadyBackup)
     }
 
     fn range(&self) -> f64 {
@@ -68,10 +89,8 @@ impl LocalSteady {
     }
 }
 
-fn checked_range<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
-    let range = Option::deserialize(from)?;
-    let checked = range.map(|range| LocalSteady::default().with_range(range)).transpose();
-    checked.map(|_| range).map_err(serde::de::Error::custom)
+fn read_range<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
+    Option::deserialize(from)?.map(checked_range).transpose().map_err(serde::de::Error::custom)
 }
 
 impl Rule for LocalSteady {
@@ -87,6 +106,7 @@ impl Rule for LocalSteady {
             service: Service { demand: weights.demand(), nearest: 0.0, second: 0.0 },
             closing_gain: None,
             stance: None,
+            cover: None,
         };
         let serial = seed as u32;
         SteadyNode {
@@ -99,11 +119,12 @@ impl Rule for LocalSteady {
             is_hopeful: true,
             obstacle: None,
             says,
+            patience: Patience::default(),
         }
     }
 }
 
-/// A node that follows [`LocalSteady`].
+/// A node that follows [`LocalSteady`]. Its timers are neither serialised nor compared.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SteadyNode {
     rule: LocalSteady,
@@ -119,6 +140,8 @@ pub struct SteadyNode {
     /// A higher bid that keeps it from bidding, and a node that is bound to that bid.
     obstacle: Option<(Bid, NodeId)>,
     says: SteadyAnnouncement,
+    #[serde(skip)]
+    patience: Patience,
 }
 
 impl SteadyNode {
@@ -141,10 +164,16 @@ impl Node for SteadyNode {
     type Announcement = SteadyAnnouncement;
 
     fn step(&mut self, view: &mut impl View<SteadyAnnouncement>) {
-        let was_bound = self.says.stance.is_some();
+        let (before, lapse) = (self.says, view.lapse());
+        if let Some(lapse) = lapse {
+            self.wait(lapse, view);
+        }
         self.says.stance = self.says.stance.and_then(|stance| self.step_bound(stance, view));
         if self.says.stance.is_none() {
-            self.says.stance = self.step_unbound(was_bound, view);
+            self.says.stance = self.step_unbound(before.stance.is_some(), view);
+        }
+        if lapse.is_some() {
+            self.take_stock(&before, view);
         }
     }
 
@@ -153,7 +182,10 @@ impl Node for SteadyNode {
     }
 
     fn view_radius(&self) -> f64 {
-        (REACH_BAND.end() * self.lone_radius()).min(self.rule.range())
+        match self.says.cover {
+            Some(_) => self.rule.range(),
+            None => (REACH_BAND.end() * self.lone_radius()).min(self.rule.range()),
+        }
     }
 
     fn sight(&self) -> f64 {
@@ -161,7 +193,7 @@ impl Node for SteadyNode {
     }
 
     fn is_busy(&self) -> bool {
-        self.says.claim().is_some()
+        self.says.claim().is_some_and(|bid| !bid.is_retry()) || self.patience.is_lacking()
     }
 
     fn corrupt(&mut self, seed: u64) {

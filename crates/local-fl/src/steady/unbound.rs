@@ -58,6 +58,11 @@ impl SteadyNode {
     /// Sets the reach. Returns the distance at which the node counts a facility that it lacks.
     fn measure_reach(&mut self, view: &mut impl View<SteadyAnnouncement>) -> f64 {
         let (lone, range) = (self.lone_radius(), self.rule.range());
+        if self.says.cover.is_some() {
+            // A backup may be anywhere in range.
+            self.says.reach = range;
+            return range.max(REACH * lone);
+        }
         let guess =
             if self.horizon > 0.0 { self.horizon / REACH_BAND.start() } else { lone * FIRST_LOOK };
         let radius = find_radius(view, self.demand(), (guess, lone.min(range)), |clients| {
@@ -74,28 +79,34 @@ impl SteadyNode {
     /// Sets the server and the service from the facilities in reach.
     fn listen(&mut self, fallback: f64, view: &mut impl View<SteadyAnnouncement>) -> News {
         let (id, is_facility) = (self.id, self.says.is_facility);
-        let (mut news, mut second) = (News::default(), fallback);
-        let mut nearest = is_facility.then_some((0.0, id));
+        let (mut news, mut facilities) = (News::default(), usize::from(is_facility));
+        let (mut nearest, mut second) = (is_facility.then_some((0.0, id)), None);
         view.beacons(self.says.reach, |beacon| {
             // A bid that names this node counts only as a takeover, which comes from the bidder.
-            let names_it =
-                |bid: &Bid| [bid.change.opens(), bid.change.closes()].contains(&Some(id));
-            if let Some(bid) = beacon.says.claim().filter(|bid| !names_it(bid)) {
+            let counts = |bid: &Bid| {
+                ![bid.change.opens(), bid.change.closes()].contains(&Some(id))
+                    && Some(*bid) != self.patience.spurned
+            };
+            if let Some(bid) = beacon.says.claim().filter(counts) {
                 bid.challenge(&mut news.highest_bid);
             }
             if beacon.says.is_facility {
                 let found = (beacon.distance, beacon.id);
+                facilities += 1;
                 if !is_facility && nearest.is_none_or(|nearest| found < nearest) {
-                    second = nearest.replace(found).map_or(second, |(distance, _)| distance);
+                    second = nearest.replace(found);
                     news.servers_closing_gain = beacon.says.closing_gain;
-                } else {
-                    second = second.min(beacon.distance);
+                } else if second.is_none_or(|second| found < second) {
+                    second = Some(found);
                 }
             }
             ControlFlow::Continue(())
         });
         self.says.server = nearest.map(|(_, server)| server);
-        let nearest = nearest.map_or(fallback, |(distance, _)| distance);
+        if let Some(cover) = &mut self.says.cover {
+            (cover.backup, cover.has_spare) = (second.map(|(_, backup)| backup), facilities > 2);
+        }
+        let [nearest, second] = [nearest, second].map(|it| it.map_or(fallback, |found| found.0));
         self.says.service = Service { demand: self.demand(), nearest, second };
         news
     }
@@ -118,8 +129,10 @@ impl SteadyNode {
     ) -> Option<Bid> {
         let (change, gain) = if self.says.is_facility {
             (Move::Close(self.id), self.update_closing_gain(appraisal)?)
+        } else if !self.patience.may_open() {
+            return None;
         } else {
-            let gain = appraisal.opening_gain(self.rule.switch_cost, self.weights.opening_cost());
+            let gain = self.opening_gain(appraisal);
             let bonus = servers_closing_gain.map(|gain| appraisal.handover_bonus(gain));
             match self.says.server.zip(bonus).filter(|&(_, bonus)| bonus > 0.0) {
                 Some((close, bonus)) => (Move::Swap { open: self.id, close }, gain + bonus),
@@ -127,13 +140,20 @@ impl SteadyNode {
             }
         };
         let lot = draw([self.seed, self.serial.into()]) as u16;
-        (gain > 0.0).then(|| Bid::new(change, gain, lot, self.serial))
+        self.patience.credit(gain).map(|gain| Bid::new(change, gain, lot, self.serial))
     }
 
-    /// Announces and returns what closing this facility would gain, unless it is free.
+    pub(super) fn opening_gain(&self, appraisal: &Appraisal) -> f64 {
+        appraisal.opening_gain(self.rule.switch_cost, self.weights.opening_cost())
+    }
+
+    /// Announces and returns what closing this facility would gain, unless it must stay open. One
+    /// that hears no client announces nothing: it may be deaf, and no handover could then succeed.
     pub(super) fn update_closing_gain(&mut self, appraisal: &Appraisal) -> Option<f64> {
         let gain = appraisal.closing_gain(self.rule.switch_cost, self.weights.opening_cost());
-        self.says.closing_gain = (!self.is_free() && gain.is_finite()).then_some(gain);
-        self.says.closing_gain
+        let gain =
+            (!self.is_free() && self.patience.may_close() && gain.is_finite()).then_some(gain);
+        self.says.closing_gain = gain.filter(|_| appraisal.has_others);
+        gain
     }
 }

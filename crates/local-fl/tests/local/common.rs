@@ -122,6 +122,22 @@ pub fn disturbances(count: u32, extent: f64) -> impl Strategy<Value = Vec<(Distu
     prop::collection::vec((disturbance, prop::sample::select(&[0, 1, 2, 3, 7, 40][..])), 0..12)
 }
 
+/// Where the nodes settle after `script`.
+pub fn after<R: Rule>(
+    rule: R,
+    conditions: Conditions,
+    nodes: &Nodes,
+    script: &[(Disturbance, u64)],
+) -> Snapshot {
+    let mut swarm = swarm(rule, conditions, nodes);
+    for &(disturbance, rounds) in script {
+        disturbance.apply(&mut swarm);
+        let _ = swarm.run(rounds);
+    }
+    settle(&mut swarm);
+    Snapshot::of(&swarm)
+}
+
 /// The nodes that are present, renumbered from 0.
 #[derive(Debug)]
 pub struct Snapshot {
@@ -198,13 +214,23 @@ impl Snapshot {
     /// No open, close or handover to a client gains more than its price.
     #[track_caller]
     pub fn assert_steady(&self, price: SwitchCost) {
+        self.assert_steady_among(price, |_| true);
+    }
+
+    /// The same for the moves that lead to facilities that are `allowed`.
+    #[track_caller]
+    pub fn assert_steady_among(
+        &self,
+        price: SwitchCost,
+        allowed: impl Fn(&dyn Fn(usize) -> bool) -> bool,
+    ) {
         let (cost, count) = (self.cost(), self.open.len());
         assert!(cost.is_finite());
         let gain = |flipped: &[usize]| {
             let prices =
                 flipped.iter().map(|&node| price.share() * self.weights[node].opening_cost());
-            cost - self.cost_of(|site| self.open[site] ^ flipped.contains(&site))
-                - prices.sum::<f64>()
+            let open = |site: usize| self.open[site] ^ flipped.contains(&site);
+            if allowed(&open) { cost - self.cost_of(open) - prices.sum::<f64>() } else { 0.0 }
         };
         for node in 0..count {
             assert!(gain(&[node]) <= 1e-8 * cost, "flipping {node} gains {}", gain(&[node]));

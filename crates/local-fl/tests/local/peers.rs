@@ -9,9 +9,9 @@ use rand_pcg::Pcg64;
 
 use crate::common::*;
 
-const EXPIRY: Duration = Duration::from_secs(30);
+const EXPIRY: Duration = Duration::from_secs(5);
 
-struct Radio<R: Rule> {
+struct Ether<R: Rule> {
     nodes: Nodes,
     peers: Vec<Peer<R>>,
     now: Duration,
@@ -19,7 +19,7 @@ struct Radio<R: Rule> {
     under_way: Vec<(Message<R::Announcement>, usize)>,
 }
 
-impl<R: Rule> Radio<R> {
+impl<R: Rule> Ether<R> {
     fn distance(&self, from: usize, to: usize) -> f64 {
         geom::distance(&self.nodes[from].0, &self.nodes[to].0)
     }
@@ -28,7 +28,7 @@ impl<R: Rule> Radio<R> {
     /// only within the larger of their view radii.
     fn run(&mut self, groups: &[Vec<usize>]) -> Vec<Snapshot> {
         let mut quiet = 0;
-        while quiet < 2 * EXPIRY.as_secs() {
+        while quiet < 6 * EXPIRY.as_secs() {
             self.now += Duration::from_secs(1);
             assert!(self.now.as_secs() < 5000, "the peers do not settle");
             quiet = if self.tick(groups) { 0 } else { quiet + 1 };
@@ -84,7 +84,7 @@ fn survives_a_crash_a_restart_and_a_partition<R: Rule>(
         let nodes = scattered(24, cost, seed);
         let start =
             |node: usize, life| Peer::new(&rule, NodeId(node as u32), nodes[node].1, life, EXPIRY);
-        let mut radio = Radio {
+        let mut ether = Ether {
             nodes: nodes.clone(),
             peers: (0..nodes.len()).map(|node| start(node, 0)).collect(),
             now: Duration::ZERO,
@@ -92,22 +92,22 @@ fn survives_a_crash_a_restart_and_a_partition<R: Rule>(
             under_way: Vec::new(),
         };
         let all: Vec<_> = (0..nodes.len()).collect();
-        let whole = radio.run(std::slice::from_ref(&all)).remove(0);
+        let whole = ether.run(std::slice::from_ref(&all)).remove(0);
         judge(&whole);
         for &node in &all {
             assert_eq!(
-                radio.peers[node].server().unwrap().1,
+                ether.peers[node].server().unwrap().1,
                 whole.served_from(node, |site| whole.open[site])
             );
         }
         let victim = whole.open.iter().position(|&open| open).unwrap();
-        radio
+        ether
             .run(&[all.iter().copied().filter(|&node| node != victim).collect()])
             .iter()
             .for_each(&judge);
-        radio.peers[victim] = start(victim, 1);
-        radio.run(&[all[..12].to_vec(), all[12..].to_vec()]).iter().for_each(&judge);
-        radio.run(&[all]).iter().for_each(&judge);
+        ether.peers[victim] = start(victim, 1);
+        ether.run(&[all[..12].to_vec(), all[12..].to_vec()]).iter().for_each(&judge);
+        ether.run(&[all]).iter().for_each(&judge);
     }
 }
 
@@ -163,4 +163,12 @@ fn an_announcement_with_a_negative_number_is_refused() {
         holder[field] = (-1.0).into();
         assert!(serde_json::from_value::<SteadyAnnouncement>(value).is_err(), "{field}");
     }
+}
+
+#[test]
+fn what_version_1_stored_is_read_and_written_as_it_was() {
+    type Stored = (LocalSteady, Conditions, SteadyNode, Message<SteadyAnnouncement>);
+    let text = include_str!("../fixtures/stored-1.json").trim();
+    let stored: Stored = serde_json::from_str(text).unwrap();
+    assert_eq!(serde_json::to_string(&stored).unwrap(), text);
 }

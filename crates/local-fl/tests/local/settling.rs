@@ -12,21 +12,6 @@ fn prices() -> impl Strategy<Value = SwitchCost> {
         .prop_map(|share| SwitchCost::new(share).unwrap())
 }
 
-fn after<R: Rule>(
-    rule: R,
-    conditions: Conditions,
-    nodes: &Nodes,
-    script: &[(Disturbance, u64)],
-) -> Snapshot {
-    let mut swarm = swarm(rule, conditions, nodes);
-    for &(disturbance, rounds) in script {
-        disturbance.apply(&mut swarm);
-        let _ = swarm.run(rounds);
-    }
-    settle(&mut swarm);
-    Snapshot::of(&swarm)
-}
-
 proptest! {
     #![proptest_config(lifelike::seeded(400))]
 

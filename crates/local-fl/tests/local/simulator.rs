@@ -80,6 +80,7 @@ proptest! {
     fn sleeping_nodes_would_have_done_nothing(seed: u64, script in disturbances(45, 60.0), conditions in any_conditions()) {
         let nodes = scattered(40, 15.0, seed);
         assert_sleep_changes_nothing(LocalSteady::default(), conditions, &nodes, &script);
+        assert_sleep_changes_nothing(LocalSteady::default().with_backup(25.0).unwrap(), conditions, &nodes, &script);
         assert_sleep_changes_nothing(Local::suited_to(&conditions), conditions, &scattered(40, 2.0, seed), &script);
     }
 }

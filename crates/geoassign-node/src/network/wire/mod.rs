@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 const MAGIC: [u8; 2] = *b"GA";
 /// Rises with any change to the bytes of a body, including those that other crates define.
-const VERSION: u8 = 1;
+pub const VERSION: u8 = 1;
 
 /// The longest message of any kind.
 pub const MAX_BYTES: usize = 32 * 1024;
@@ -18,6 +18,7 @@ pub enum Kind {
     LocalHeartbeat = 2,
     GreedyFrame = 3,
     LocalFrame = 4,
+    BackupHeartbeat = 5,
 }
 
 /// Why a message is dropped.
@@ -25,8 +26,10 @@ pub enum Kind {
 pub enum Fault {
     Malformed,
     Oversized,
-    /// Of another version, method or setting.
+    /// Of another method or setting.
     Foreign,
+    /// Of this other version.
+    Version(u8),
     Stale,
     Repeated,
     /// It bears the receiver's own id.
@@ -58,16 +61,17 @@ impl Kind {
     }
 
     pub fn decode<B: DeserializeOwned>(self, bytes: &[u8]) -> Result<B, Fault> {
-        let is_heartbeat = matches!(self, Self::SteadyHeartbeat | Self::LocalHeartbeat);
-        if bytes.len() > if is_heartbeat { MAX_HEARTBEAT_BYTES } else { MAX_BYTES } {
-            return Err(Fault::Oversized);
-        }
-        let Some([version, kind, body @ ..]) = bytes.strip_prefix(&MAGIC) else {
-            return Err(Fault::Malformed);
+        let is_frame = matches!(self, Self::GreedyFrame | Self::LocalFrame);
+        let body = match bytes.strip_prefix(&MAGIC) {
+            // Another version may have longer messages.
+            Some(&[version, ..]) if version != VERSION => return Err(Fault::Version(version)),
+            _ if bytes.len() > if is_frame { MAX_BYTES } else { MAX_HEARTBEAT_BYTES } => {
+                return Err(Fault::Oversized);
+            }
+            Some([_, kind, body @ ..]) if *kind == self as u8 => body,
+            Some([_, _, ..]) => return Err(Fault::Foreign),
+            _ => return Err(Fault::Malformed),
         };
-        if (*version, *kind) != (VERSION, self as u8) {
-            return Err(Fault::Foreign);
-        }
         match postcard::take_from_bytes(body) {
             Ok((body, [])) => Ok(body),
             _ => Err(Fault::Malformed),

@@ -1,6 +1,6 @@
 use std::fmt::Debug;
 
-use local_fl::{LocalAnnouncement, Message, SteadyAnnouncement};
+use local_fl::{BackupAnnouncement, LocalAnnouncement, Message, SteadyAnnouncement};
 use mis_local::Frame;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -49,6 +49,10 @@ fn heartbeats_have_the_documented_bytes() {
         "service": {"demand": 1.0, "nearest": 5.0, "second": 9.0},
         "stance": {"bid": bid, "part": {"Pledged": {"opener": true, "closer": false}}},
     });
+    let cover = json!({"backup": 3, "has_spare": true, "penalty": 450.0});
+    let bytes = [&b"GA\x01\x05"[..], &steady_bytes()[4..], &[1, 3, 1], &floats(&[450.0])].concat();
+    let with_backup = heartbeat(json!([says, cover]));
+    pin::<Heartbeat<Message<BackupAnnouncement>>>(Kind::BackupHeartbeat, with_backup, &bytes);
     pin::<Steady>(Kind::SteadyHeartbeat, heartbeat(says), &steady_bytes());
     pin::<Steady>(Kind::SteadyHeartbeat, heartbeat(Value::Null), &heartbeat_bytes(1, &[0]));
     pin::<Local>(Kind::LocalHeartbeat, heartbeat(json!([9])), &heartbeat_bytes(2, &[1, 1, 9]));
@@ -80,7 +84,7 @@ fn other_bytes_are_refused_with_their_fault() {
         (steady_bytes(), |bytes: &[u8]| Kind::SteadyHeartbeat.decode::<Steady>(bytes).err());
     assert!((0..good.len()).all(|cut| fault(&good[..cut]) == Some(Fault::Malformed)));
     assert_eq!(fault(&[&good[..], &[0]].concat()), Some(Fault::Malformed));
-    assert_eq!(fault(&[b"GA\x02", &good[3..]].concat()), Some(Fault::Foreign));
+    assert_eq!(fault(&[b"GA\x02", &good[3..]].concat()), Some(Fault::Version(2)));
     assert_eq!(fault(&heartbeat_bytes(2, &[0])), Some(Fault::Foreign));
     assert_eq!(fault(&[0; MAX_HEARTBEAT_BYTES + 1]), Some(Fault::Oversized));
 }

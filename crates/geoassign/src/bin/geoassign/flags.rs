@@ -186,24 +186,51 @@ pub struct Simulation {
     /// The most rounds by which a message is late
     #[arg(long, value_name = "ROUNDS", help_heading = "Distributed methods")]
     delay: Option<u8>,
+    /// The share of pairs in which one node never hears the other
+    #[arg(long, value_name = "SHARE", help_heading = "Distributed methods")]
+    #[arg(value_parser = |text: &str| number_in(text, 0.0, 1.0), allow_negative_numbers = true)]
+    one_way: Option<f64>,
+    /// Each node measures distances wrong by a fixed share of its own, of at most this (up to 0.5)
+    #[arg(
+        long,
+        value_name = "SHARE",
+        help_heading = "Distributed methods",
+        allow_negative_numbers = true
+    )]
+    #[arg(value_parser = |text: &str| number_in(text, 0.0, geoassign::Simulation::MOST_RANGING_ERROR))]
+    ranging_error: Option<f64>,
+    /// A link loses all messages or none for so many heartbeats at a time
+    #[arg(long, value_name = "HEARTBEATS", help_heading = "Distributed methods")]
+    burst: Option<u32>,
+    /// The distance at which half of the messages fade away
+    #[arg(long, value_name = "DISTANCE", help_heading = "Distributed methods")]
+    #[arg(value_parser = positive, allow_negative_numbers = true)]
+    fade: Option<f64>,
 }
 
 impl Simulation {
     /// Each flag, and whether it is given.
-    pub fn given(&self) -> [(&'static str, bool); 3] {
-        let Self { activation, loss, delay } = self;
+    pub fn given(&self) -> [(&'static str, bool); 7] {
+        let Self { activation, loss, delay, one_way, ranging_error, burst, fade } = self;
         [
             ("--activation", activation.is_some()),
             ("--loss", loss.is_some()),
             ("--delay", delay.is_some()),
+            ("--one-way", one_way.is_some()),
+            ("--ranging-error", ranging_error.is_some()),
+            ("--burst", burst.is_some()),
+            ("--fade", fade.is_some()),
         ]
     }
 }
 
 impl From<&Simulation> for geoassign::Simulation {
-    fn from(&Simulation { activation, loss, delay }: &Simulation) -> Self {
+    fn from(flags: &Simulation) -> Self {
+        let Simulation { activation, loss, delay, one_way, ranging_error, burst, fade } = *flags;
         let mut simulation = Self::default();
         (simulation.activation, simulation.loss, simulation.delay) = (activation, loss, delay);
+        (simulation.one_way, simulation.ranging_error) = (one_way, ranging_error);
+        (simulation.burst, simulation.fade) = (burst, fade);
         simulation
     }
 }
