@@ -16,6 +16,7 @@
 //! # anyhow::Ok(())
 //! ```
 
+mod input;
 mod measure;
 mod outside;
 mod plot;
@@ -23,6 +24,7 @@ mod scenario;
 mod suite;
 mod table;
 
+pub use input::Input;
 pub use measure::{Usage, in_child, peak_megabytes, race, run_measured, timed};
 pub use outside::{data_dir, peer, peer_on, program};
 pub use plot::{Plot, Scale};

@@ -10,7 +10,7 @@ use serde::Serialize;
 use crate::Cell;
 
 /// Colours that colour-blind readers can tell apart, mostly those of Okabe and Ito.
-const COLOURS: [RGBColor; 9] = [
+const COLOURS: [RGBColor; 11] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -20,6 +20,8 @@ const COLOURS: [RGBColor; 9] = [
     RGBColor(0, 0, 0),
     RGBColor(153, 153, 153),
     RGBColor(51, 34, 136),
+    RGBColor(136, 34, 85),
+    RGBColor(153, 153, 51),
 ];
 
 /// How values map to an axis.

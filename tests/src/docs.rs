@@ -33,6 +33,7 @@ pages! {
     moving_limits_page: "docs/moving-limits.md",
     performance_page: "docs/performance.md",
     place_page: "docs/place.md",
+    plan_page: "docs/plan.md",
     rangetree_page: "docs/rangetree.md",
     steady_page: "docs/steady.md",
     swarm_page: "docs/swarm.md",

@@ -29,6 +29,16 @@ impl Deadline {
         self.seconds.is_some()
     }
 
+    /// The seconds that are left.
+    pub fn left(self) -> Option<f64> {
+        self.seconds.map(|seconds| (seconds - self.from.elapsed().as_secs_f64()).max(0.0))
+    }
+
+    /// The share of the time that is over, from 0 to 1.
+    pub fn share_used(self) -> f64 {
+        self.seconds.map_or(0.0, |seconds| (self.from.elapsed().as_secs_f64() / seconds).min(1.0))
+    }
+
     pub fn has_passed(self) -> bool {
         self.seconds.is_some_and(|seconds| self.from.elapsed().as_secs_f64() >= seconds)
     }

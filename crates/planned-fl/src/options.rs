@@ -18,8 +18,8 @@ pub struct Options {
     /// The length of a step, in place of one that suits the motion. Arrivals and departures cut
     /// steps shorter.
     pub step: Option<f64>,
-    /// Without a `step`, steps are made so long that the nodes of all of them are about this many
-    /// at most. That bounds the work which a time limit cannot cut short.
+    /// Without a `step`, steps are made up to four times as long if the nodes of all of them would
+    /// be more than this. That cuts the work which a time limit cannot cut short.
     pub most_entries: usize,
     /// How long to search and bound, in multiples of the usual; from 0 to 1,000.
     pub effort: f64,
@@ -30,7 +30,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            switch_cost: SwitchCost::new(0.1).expect("it is in range"),
+            switch_cost: SwitchCost::new(0.09).expect("it is in range"),
             price: None,
             range: None,
             step: None,

@@ -33,6 +33,10 @@ const BEND: f64 = 0.005;
 const ENTRIES_A_PIECE: f64 = 8.0;
 const ENTRIES_ANYWAY: f64 = 200_000.0;
 
+/// To save entries it grows to at most this multiple. Beyond that few nodes could serve each other
+/// throughout a step.
+const LONGEST_STEP: f64 = 4.0;
+
 /// More than these would take hours.
 const MOST_ENTRIES: f64 = 1e9;
 const MOST_STEPS: f64 = 1e7;
@@ -81,13 +85,14 @@ impl Pace {
             None => {
                 let pieces: usize = visits.iter().map(|visit| visit.path.piece_count()).sum();
                 let entries = (ENTRIES_A_PIECE * pieces as f64).max(ENTRIES_ANYWAY);
-                let least = least.max(node_time / entries.min(options.most_entries.max(1) as f64));
+                let least = least.max(node_time / entries);
+                let is_bent = |step| options.range.is_some_and(|it| bend(&pairs, step) > BEND * it);
                 let mut step = (mixing_time / STEPS_A_MIXING_TIME).min(busy_time / FEWEST_STEPS);
-                while step > least && options.range.is_some_and(|it| bend(&pairs, step) > BEND * it)
-                {
+                while step > least && is_bent(step) {
                     step /= 2.0;
                 }
-                rounded(step.max(least).min(busy_time))
+                let hurried = (node_time / options.most_entries as f64).min(LONGEST_STEP * step);
+                rounded(step.max(least).max(hurried))
             }
         };
         Ok(Self { mixing_time, price: options.price.unwrap_or(price), step, busy_time, node_time })

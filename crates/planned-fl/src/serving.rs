@@ -49,12 +49,15 @@ impl<const D: usize> Step<D> {
     pub fn open(&mut self, site: u32) {
         let Entry { point, is_whole, .. } = *self.entry(site);
         self.entries[site as usize].is_open = true;
-        if is_whole {
-            self.handles[site as usize] = self.facilities.insert(point, site);
+        if !is_whole {
+            let entry = &mut self.entries[site as usize];
+            (entry.server, entry.nearest) = (site, 0.0);
+            return;
         }
+        self.handles[site as usize] = self.facilities.insert(point, site);
         self.renew(&point, 0.0, |at, entry, ways| {
             let apart = distance(&entry.point, &point);
-            if at == site || (apart < entry.nearest && is_whole && ways.connect(at, site, apart)) {
+            if at == site || (apart < entry.nearest && ways.connect(at, site, apart)) {
                 (entry.server, entry.nearest) = (site, apart);
             }
         });

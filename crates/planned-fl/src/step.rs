@@ -145,13 +145,22 @@ impl<const D: usize> Step<D> {
         (0..self.entries.len() as u32).filter(|&entry| self.is_open(entry)).collect()
     }
 
+    /// The entries that are present at the middle, each with its number.
+    pub fn counted(&self) -> impl Iterator<Item = (&Entry<D>, u32)> {
+        self.entries.iter().zip(0..).filter(|(entry, _)| entry.counts)
+    }
+
+    /// The same by place.
+    pub fn index(&self) -> NeighbourIndex<u32, D> {
+        self.counted().map(|(entry, at)| (entry.point, at)).collect()
+    }
+
     /// The nodes that are present at the middle, with their weights for a unit of time, and the
     /// entry of each.
     pub fn instance(&self, visits: &[Visit<'_, D>]) -> (Instance<D>, Vec<u32>) {
-        let counted = || self.entries.iter().zip(0..).filter(|(entry, _)| entry.counts);
         let node = |entry: &Entry<D>| (entry.point, visits[entry.visit as usize].weights);
-        let instance = Instance::new(counted().map(|(entry, _)| node(entry)));
-        (instance.expect("positions are clamped"), counted().map(|(_, at)| at).collect())
+        let instance = Instance::new(self.counted().map(|(entry, _)| node(entry)));
+        (instance.expect("positions are clamped"), self.counted().map(|(_, at)| at).collect())
     }
 
     /// The cost at the middle times the length, where a client has the nearest facility then, even

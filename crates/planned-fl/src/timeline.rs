@@ -40,6 +40,13 @@ impl<'a, const D: usize> Timeline<'a, D> {
         self.present.is_empty() && self.coming.is_empty()
     }
 
+    /// The end of so many periods, where 3 × 0.1 is the 0.3 that a file would hold.
+    fn boundary(&self, periods: f64) -> f64 {
+        let time = self.origin + periods * self.length;
+        let short = format!("{time:.14e}").parse().unwrap_or(time);
+        if (short - time).abs() < 1e-6 * self.length { short } else { time }
+    }
+
     fn during(&self, visit: u32) -> &'a Range<f64> {
         &self.visits[visit as usize].during
     }
@@ -54,8 +61,7 @@ impl<const D: usize> Iterator for Timeline<'_, D> {
             self.now = self.during(*self.coming.last()?).start;
         }
         let passed = ((self.now - self.origin) / self.length).floor();
-        let mut ends =
-            [1.0, 2.0].into_iter().map(|more| self.origin + (passed + more) * self.length);
+        let mut ends = [1.0, 2.0].into_iter().map(|more| self.boundary(passed + more));
         let end = ends.find(|&end| end > self.now).unwrap_or(self.now.next_up());
         while let Some(visit) =
             self.coming.pop_if(|it| self.visits[*it as usize].during.start < end)

@@ -15,7 +15,7 @@ use crate::{Error, Options, Schedule, Visit, Watch};
 /// before it has the fewest.
 const MOST_PERIODS: usize = 240;
 const ENTRIES_A_WINDOW: usize = 500_000;
-const FEWEST_PERIODS: usize = 12;
+const FEWEST_PERIODS: usize = 24;
 
 /// One period in so many, at the end of a window, is planned again with the next.
 const OVERLAP: usize = 6;
@@ -37,7 +37,7 @@ const BOUND_SHARE: f64 = 0.35;
 ///
 /// **Cost.** An *entry* is a node in one step. Time is about linear in the entries, and the search
 /// spends less on each where there are many. Beside the result, memory is that of one window of about
-/// 500,000 entries, or of 12 steps if that is more.
+/// 500,000 entries, or of 24 steps if that is more.
 ///
 /// The same input and options give the same schedule, with any number of threads.
 ///

@@ -1,14 +1,13 @@
 //! `steady` under limits.
 
 use anyhow::{Context, Result};
-use benches::{Goal, Suite, Table, Trial, row};
+use benches::{Goal, Input, Suite, Table, Trial, row};
 use fl_core::{Motion, NodeId, Scenario};
 use geoassign::track::{Method, Sampler, Settings};
 use geoassign::{Capacity, Limits};
 use geom::distance;
 
 use crate::baselines::LeastClusterChange;
-use crate::command::Input;
 
 const SAMPLES: usize = 200;
 const SEEDS: u64 = 3;

@@ -1,7 +1,6 @@
 //! `track`: its quality against baselines, then the speed and memory of the whole command.
 
 mod baselines;
-mod command;
 mod limits;
 mod quality;
 mod speed;

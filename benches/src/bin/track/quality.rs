@@ -65,7 +65,8 @@ pub fn trade_off(suite: &mut Suite) -> Result<()> {
         "Cost against role changes",
         "`waypoint`, 1,000 nodes, 200 samples, scored as above. `kinetic` runs on 200 nodes at the same \
          density, and its changes are scaled to 1,000. Least cluster change uses the range, from 20 to 60 \
-         in steps of 2, that gives it the lowest cost.",
+         in steps of 2, that gives it the lowest cost. The bound is the least cost of any method with so \
+         many changes, by the bounds that `plan` proves at its prices.",
         &["Method", "Setting", "Mean ratio", "Role changes"],
     );
     let axes = (("Role changes + 1", Scale::Log), ("Cost above the lower bound (%)", Scale::Log));
@@ -106,9 +107,12 @@ fn all_methods() -> Result<Vec<Series>> {
     });
     let ranges = ranges.collect::<Result<Vec<_>>>()?.into_iter();
     let clustering = ranges.min_by(|a, b| a.1.mean_ratio.total_cmp(&b.1.mean_ratio));
+    let [planned, bound] = plan_and_bound(&trial)?;
     Ok(vec![
         ("steady", sweep(None)?),
         ("steady without look-ahead", sweep(Some(0.0))?),
+        planned,
+        bound,
         ("local-steady", plain(method(Method::LocalSteady)?.0)),
         ("resolve", plain(resolved)),
         ("mettu-plaxton", plain(method(Method::MettuPlaxton)?.0)),
@@ -117,6 +121,28 @@ fn all_methods() -> Result<Vec<Series>> {
         ("local (chapter 9)", plain(method(Method::Local)?.0)),
         ("kinetic (chapter 8)", plain(kinetic()?)),
     ])
+}
+
+fn plan_and_bound(trial: &Trial) -> Result<[Series; 2]> {
+    let (mut planned, mut lines) = (Vec::new(), Vec::new());
+    for price in [0.01, 0.03, 0.09, 0.3, 0.9] {
+        let switch_cost = Some(SwitchCost::new(price)?);
+        let (quality, run) =
+            trial.run(|it| (it.method, it.switch_cost) = (Method::Plan, switch_cost))?;
+        let total = run.total.context("plan has a total")?;
+        // The run itself converts a cost over time into a ratio.
+        let scale = quality.mean_ratio / (total.cost - total.change_price * quality.changes as f64);
+        lines.push(move |changes: usize| {
+            scale * (total.lower_bound - total.change_price * changes as f64)
+        });
+        planned.push((format!("switch cost {price}"), quality));
+    }
+    let least = |&(_, Quality { changes, .. }): &(String, Quality)| {
+        let ratio = lines.iter().map(|line| line(changes)).fold(1.0, f64::max);
+        (format!("{changes} changes"), Quality { mean_ratio: ratio, max_ratio: ratio, changes })
+    };
+    let bound = planned.iter().map(least).collect();
+    Ok([("plan", planned), ("bound for any method", bound)])
 }
 
 fn kinetic() -> Result<Quality> {

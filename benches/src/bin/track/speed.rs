@@ -1,10 +1,8 @@
 //! Time and memory of the whole command.
 
 use anyhow::Result;
-use benches::{Goal, Suite, Table, Usage, row};
+use benches::{Goal, Input, Suite, Table, Usage, row};
 use fl_core::{Motion, Scenario, Weights};
-
-use crate::command::Input;
 
 const SAMPLES: usize = 100;
 
@@ -46,7 +44,7 @@ pub fn against_re_solving(suite: &mut Suite) -> Result<()> {
     suite.target(
         "Speed-up over mettu-plaxton",
         greedy.seconds / steady.seconds,
-        Goal::AtLeast(1.0),
+        Goal::AtLeast(2.0),
     );
     let slowdown = large_cells.seconds / steady.seconds;
     suite.target(

@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 
 use fl_core::{NodeId, Role};
-use formats::{GeoJsonWriter, Track};
-use geom::{FlightPlan, LonLat};
+use formats::GeoJsonWriter;
+use geom::LonLat;
 use kinetic_fl::{LinkChange, RoleChange};
 use serde_json::json;
 
+use super::itinerary::Visit;
 use super::outline::Outline;
 
 pub fn write_roles(out: &mut dyn Write, rows: &[RoleChange], outline: &Outline) -> io::Result<()> {
@@ -39,20 +40,22 @@ pub fn write_paths(
     out: &mut dyn Write,
     rows: &[RoleChange],
     outline: &Outline,
-    paths: &[Track],
+    visits: &[(NodeId, Visit<3>)],
 ) -> io::Result<()> {
     let mut map = GeoJsonWriter::new(out)?;
     let mut rows = rows.to_vec();
     rows.sort_by_key(|row| row.node);
     let show = outline.clock.show_alike(rows.iter().map(|row| row.time.min(outline.end)));
+    let mut visits: Vec<_> = visits.iter().collect();
+    visits.sort_by_key(|(node, _)| node);
     for history in rows.chunk_by(|a, b| a.node == b.node) {
-        let track = &paths[history[0].node.index()];
-        let fixes: Vec<_> = track.visits::<3>().flatten().collect();
-        let plan = FlightPlan::through(fixes.iter().copied()).map_err(io::Error::other)?;
+        let node = history[0].node;
         for stretch in history.windows(2).filter(|pair| pair[0].role != Role::Absent) {
             let (start, end) = (stretch[0].time, stretch[1].time.min(outline.end));
-            let later = &fixes[fixes.partition_point(|fix| fix.0 <= start)..];
-            let between = later.iter().map(|fix| fix.0).take_while(|&time| time < end);
+            let visit = visits.partition_point(|(other, it)| (*other, it.end) <= (node, start));
+            let plan = &visits[visit].1.plan;
+            let later = (plan.piece_index(start)..).map(|piece| plan.piece(piece).end);
+            let between = later.take_while(|&time| time < end);
             let times = [start].into_iter().chain(between).chain((start < end).then_some(end));
             let time = |time: f64| match outline.has_dates() {
                 true => json!(show(time)),
@@ -60,7 +63,7 @@ pub fn write_paths(
             };
             map.line(
                 times.map(|time| LonLat::from_point(&plan.position(time))),
-                &json!({"id": track.id, "role": stretch[0].role, "start": time(start), "end": time(end)}),
+                &json!({"id": outline.ids[node.index()], "role": stretch[0].role, "start": time(start), "end": time(end)}),
             )?;
         }
     }

@@ -1,8 +1,9 @@
 //! The whole job: from tracks to scored roles, by one method or several.
 
+use std::any::Any;
 use std::sync::Arc;
 
-use formats::{Space, Track, Tracks};
+use formats::{Space, Tracks};
 
 use super::files;
 use super::method::Run;
@@ -12,6 +13,7 @@ use super::recording::Recording;
 use super::score::{Score, Scorer};
 use super::settings::{Method, Settings};
 use crate::comparison::{self, Comparison, Entry};
+use crate::deadline::Deadline;
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::observer::{Observer, Recorder};
@@ -35,8 +37,8 @@ pub struct Tracking {
     pub opening_cost: Option<f64>,
     outline: Arc<Outline>,
     has_backups: bool,
-    /// The tracks, if they are to be written as GeoJSON.
-    paths: Option<Vec<Track>>,
+    /// The recording, if it is to be written as GeoJSON.
+    paths: Option<Recording<3>>,
     summary: Summary,
     panels: Arc<Panels>,
 }
@@ -57,7 +59,7 @@ impl Outcome for Tracking {
         let ([table, map, links], roles) = (FILES, &self.run.roles);
         let table = OutputFile::new(table, |out| files::write_roles(out, roles, &self.outline));
         let map = self.paths.as_ref().map(|paths| {
-            OutputFile::new(map, |out| files::write_paths(out, roles, &self.outline, paths))
+            OutputFile::new(map, |out| files::write_paths(out, roles, &self.outline, &paths.visits))
         });
         let links = self.run.links.as_deref().map(|rows| {
             OutputFile::new(links, |out| {
@@ -74,7 +76,7 @@ impl Outcome for Tracking {
 
 /// Keeps facilities among moving nodes, and certifies how near to the optimum they are.
 ///
-/// It frees the tracks as it goes. Time, memory and guarantee are those of the method; for the
+/// It frees the tracks as it turns them into flight plans. Time, memory and guarantee are those of the method; for the
 /// default, see [`kinetic_fl::Steady`], and under limits [`kinetic_fl::Limited`].
 ///
 /// # Errors
@@ -99,12 +101,19 @@ fn track_in<const D: usize>(
     settings: &Settings,
     observer: &Recorder<'_>,
 ) -> Result<Tracking, Error> {
-    let paths = (tracks.space == Space::LonLat && settings.geojson).then(|| tracks.nodes.clone());
+    let deadline = Deadline::after(settings.time_limit);
     let recording = Recording::<D>::new(tracks, &settings.pricing, observer)?;
     let (outline, mut summary) = (recording.outline.clone(), recording.summary.clone());
     let (mut scorer, opening_cost) = (Scorer::new(&recording), recording.opening_cost());
-    let replay = settings.replay.then(|| Replay::new(&recording));
-    let run = recording.run(settings, observer)?;
+    // Clones share the flight plans. The replay's frames come after the run, whose memory they reuse.
+    let paths = (&recording as &dyn Any).downcast_ref::<Recording<3>>();
+    let paths = paths.filter(|_| outline.space == Space::LonLat && settings.geojson).cloned();
+    let replayed = settings.replay.then(|| recording.clone());
+    let time_limit = deadline.less(scorer.seconds_to_bound(settings)).left();
+    let run = recording.run(&Settings { time_limit, ..settings.clone() }, observer)?;
+    let replay = replayed.map(|recording| Replay::new(&recording));
+    let scene =
+        replay.map(|replay| replay.scene("Replay", (&run, settings.limits.range), &outline));
     let limits = bounds(&mut scorer, settings, observer)?;
     let score = scorer.score_run(&run, limits, observer)?;
     settings.pricing.check_count(score.mean_facilities, observer);
@@ -123,8 +132,6 @@ fn track_in<const D: usize>(
         picture::cost_chart([("Cost".to_owned(), &score)], &outline),
         picture::change_chart(&run.roles, &outline),
     ];
-    let scene =
-        replay.map(|replay| replay.scene("Replay", (&run, settings.limits.range), &outline));
     let panels = panels(scene, charts);
     let has_backups = settings.limits.backup;
     Ok(Tracking { run, score, opening_cost, outline, has_backups, paths, summary, panels })

@@ -16,12 +16,13 @@ use crate::choice::Choice;
 use crate::error::{Error, ErrorKind};
 use crate::observer::{Observer, task};
 use crate::simulation::SteadyRule;
-use crate::summary::{Summary, Traffic};
+use crate::summary::{self, Summary, Traffic};
 use crate::{inspect, text};
 
 /// Runs beyond these take more than some tens of seconds.
 const MANY_KINETIC_EVENTS: f64 = 2e7;
 const MANY_SIMULATED_MOVES: f64 = 1e6;
+const MANY_PLANNED_FIXES: usize = 2_000_000;
 
 /// Each instant with an arrival or a departure makes `Kinetic` go over all nodes.
 const EVENTS_TO_REGROUP_A_NODE: f64 = 20.0;
@@ -48,6 +49,36 @@ pub struct Run {
     pub stretched: Option<u64>,
     /// The price of a role change, if the method has one.
     pub switch_cost: Option<SwitchCost>,
+    /// For `plan`, what it minimised.
+    pub total: Option<Total>,
+}
+
+/// The cost over time, plus the price of the role changes. See [`planned_fl::Schedule`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Total {
+    /// That of the run, with each client at its nearest facility.
+    pub cost: f64,
+    /// No method has less.
+    pub lower_bound: f64,
+    /// What one role change costs.
+    pub change_price: f64,
+}
+
+impl Total {
+    fn describe(self, summary: &mut Summary) {
+        let price = format!("over time, with {} a role change", text::amount(self.change_price));
+        summary.detail("Total cost", text::amount(self.cost), price);
+        let bound = format!("lower bound {}", text::amount(self.lower_bound));
+        summary.detail(
+            "Total gap",
+            summary::gap_text(summary::gap(self.cost, self.lower_bound)),
+            bound,
+        );
+        summary.field("total_cost", self.cost);
+        summary.field("total_lower_bound", self.lower_bound);
+        summary.field("change_price", self.change_price);
+    }
 }
 
 impl Run {
@@ -63,6 +94,7 @@ impl Run {
             summary.detail("Switch cost", share, advice);
             summary.field("switch_cost", share);
         }
+        self.total.into_iter().for_each(|total| total.describe(summary));
         if let Some((samples, step)) = self.samples {
             let every = format!("one every {}", inspect::time_length(step, outline.clock));
             summary.detail("Samples", text::whole(samples), every);
@@ -107,6 +139,7 @@ impl<const D: usize> Recording<D> {
             Method::Steady if is_limited => self.run_limited(settings, observer),
             Method::Resolve if is_limited => self.resolve_limited(settings, observer),
             Method::Steady => self.run_steady(settings, observer),
+            Method::Plan => self.run_plan(settings, observer),
             Method::Kinetic => {
                 let tracker = Kinetic::new(self.start).map_err(Error::input)?;
                 let (run, tracker) = self.follow(tracker, settings, observer)?;
@@ -206,6 +239,14 @@ impl<const D: usize> Recording<D> {
                 if samples * self.mean_present() > MANY_SIMULATED_MOVES =>
             {
                 Some("simulating so many nodes and samples takes long".into())
+            }
+            Method::Plan
+                if self.outline.fixes > MANY_PLANNED_FIXES && settings.time_limit.is_none() =>
+            {
+                Some(format!(
+                    "planning so many fixes takes long without {}",
+                    observer.spell("time_limit")
+                ))
             }
             _ => None,
         }

@@ -11,6 +11,7 @@ mod limited;
 mod method;
 mod outline;
 mod picture;
+mod planned;
 mod playback;
 mod recording;
 mod sampled;
@@ -22,7 +23,7 @@ pub use kinetic_fl::{Link, LinkChange, RoleChange};
 
 pub use self::itinerary::Itinerary;
 pub use self::job::{FILES, Tracking, compare, track};
-pub use self::method::Run;
+pub use self::method::{Run, Total};
 pub use self::recording::{Recording, Sample};
 pub use self::sampled::Sampler;
 pub use self::score::{Score, Scorer};

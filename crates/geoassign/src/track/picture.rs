@@ -25,7 +25,7 @@ const SMOOTH_FRAMES: [f64; 2] = [48.0, 300.0];
 const MOST_NODES_TO_REPLAY: f64 = 2e6;
 const FEWEST_FRAMES: f64 = 8.0;
 
-/// The nodes at evenly spaced times, taken before a method consumes the recording.
+/// The nodes at evenly spaced times.
 pub struct Replay<const D: usize>(Vec<Sample<D>>);
 
 impl<const D: usize> Replay<D> {

@@ -12,6 +12,7 @@ use super::method::Run;
 use super::outline::Outline;
 use super::playback::Playback;
 use super::recording::{Recording, Sample};
+use super::settings::Settings;
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::observer::{Observer, check_stop, task};
@@ -25,7 +26,15 @@ const SHARE_TO_BOUND: f64 = 0.05;
 const FEWEST_INSTANTS: f64 = 3.0;
 const MOST_INSTANTS: f64 = 100.0;
 
-/// Measures any method's roles on one recording, at the same 3 to 100 instants.
+/// There are fewer still, down to one, where they would hold more nodes than this. A bound takes
+/// about a kilobyte and the time below for each node.
+const MOST_NODES_TO_BOUND: f64 = 1.5e6;
+const SECONDS_A_NODE: f64 = 15e-6;
+
+/// An instant of more nodes keeps the threads busy by itself, so they take turns and need less memory.
+const NODES_FOR_ALL_THREADS: usize = 50_000;
+
+/// Measures any method's roles on one recording, at the same 1 to 100 instants.
 #[derive(Clone, Debug)]
 pub struct Scorer<const D: usize> {
     instants: Vec<Sample<D>>,
@@ -68,6 +77,7 @@ impl<const D: usize> Scorer<D> {
     pub fn new(recording: &Recording<D>) -> Self {
         let nodes = NODES_TO_BOUND.max(SHARE_TO_BOUND * recording.outline.fixes as f64);
         let count = (nodes / recording.mean_present()).clamp(FEWEST_INSTANTS, MOST_INSTANTS);
+        let count = count.min(MOST_NODES_TO_BOUND / recording.mean_present()).max(1.0);
         let (instants, busy) = (recording.spread(count as usize), recording.busy_time());
         Self { instants, bounds: Vec::new(), outline: recording.outline.clone(), busy }
     }
@@ -82,6 +92,12 @@ impl<const D: usize> Scorer<D> {
         Ok(())
     }
 
+    /// About how long the bounds take that the settings ask for.
+    pub(super) fn seconds_to_bound(&self, settings: &Settings) -> f64 {
+        let nodes: usize = self.instants.iter().map(|instant| instant.nodes.len()).sum();
+        if settings.bounds { SECONDS_A_NODE * nodes as f64 } else { 0.0 }
+    }
+
     fn bound_each(
         &self,
         bound: impl Fn(usize, &Sample<D>) -> Result<f64, Error> + Sync,
@@ -94,7 +110,12 @@ impl<const D: usize> Scorer<D> {
             observer.progress((done.fetch_add(1, Relaxed) + 1) as f64 / self.instants.len() as f64);
             Ok((instant.time, bound))
         };
-        let all = || self.instants.par_iter().enumerate().map(timed).collect();
+        let instants = &self.instants;
+        let all =
+            || match instants.iter().any(|instant| instant.nodes.len() > NODES_FOR_ALL_THREADS) {
+                true => instants.iter().enumerate().map(timed).collect(),
+                false => instants.par_iter().enumerate().map(timed).collect(),
+            };
         task(observer, ("Bounding the optimum", true), all)
     }
 

@@ -25,6 +25,8 @@ choice! {
         Resolve = "resolve",
         /// The greedy rule of Mettu and Plaxton, afresh at each sample
         MettuPlaxton = "mettu-plaxton",
+        /// The best schedule for the whole time, with a lower bound; slower than steady, with fewer changes
+        Plan = "plan",
     }
 }
 
@@ -34,6 +36,7 @@ impl Method {
         match self {
             Self::Steady | Self::Resolve => None,
             Self::LocalSteady => limits.beyond_local_steady().given(),
+            Self::Plan => Limits { range: None, ..*limits }.given(),
             _ => limits.given(),
         }
     }
@@ -48,17 +51,19 @@ pub struct Settings {
     pub method: Method,
     /// How nodes get an opening cost.
     pub pricing: Pricing,
-    /// What must hold at every instant. `steady` and `resolve` keep all limits, and `local-steady` a
-    /// range and backups. A method refuses any other.
+    /// What must hold at every instant. `steady` and `resolve` keep all limits, `local-steady` a
+    /// range and backups, and `plan` a range. A method refuses any other.
     pub limits: Limits,
     /// Whether to keep explicit links even without limits. Costs are then taken along them.
     pub links: bool,
-    /// The price of a role change in `steady` and `local-steady`, in place of the method's own.
+    /// The price of a role change in `steady`, `local-steady` and `plan`, in place of the method's own.
     pub switch_cost: Option<SwitchCost>,
     /// How far ahead `steady` judges a move, from 0 to [`MOST_LOOK_AHEAD`](Self::MOST_LOOK_AHEAD).
     pub look_ahead: Option<f64>,
-    /// The time between samples, in place of the median time between fixes.
+    /// The time between samples, in place of the median time between fixes; or the step of `plan`.
     pub step: Option<f64>,
+    /// `plan` returns the best found this many seconds after the call.
+    pub time_limit: Option<f64>,
     /// The network of the distributed methods.
     pub simulation: Simulation,
     /// The seed of every random choice.
@@ -67,7 +72,7 @@ pub struct Settings {
     pub bounds: bool,
     /// Whether to keep frames for the report's replay, which takes up to some 200 MB.
     pub replay: bool,
-    /// Whether to keep a copy of lon/lat tracks, for `roles.geojson`.
+    /// Whether to keep lon/lat paths, for `roles.geojson`.
     pub geojson: bool,
 }
 
@@ -81,6 +86,7 @@ impl Default for Settings {
             switch_cost: None,
             look_ahead: None,
             step: None,
+            time_limit: None,
             simulation: Simulation::default(),
             seed: 1,
             bounds: true,
@@ -116,14 +122,15 @@ impl Settings {
     }
 
     pub(super) fn warn_of_unused(&self, methods: &[Method], observer: &dyn Observer) {
-        use Method::{Kinetic, Local, LocalSteady, Steady};
+        use Method::{Kinetic, Local, LocalSteady, Plan, Steady};
         let unused = |method: Method| {
             [
                 self.switch_cost
                     .map(|_| "switch_cost")
-                    .filter(|_| !matches!(method, Steady | LocalSteady)),
+                    .filter(|_| !matches!(method, Steady | LocalSteady | Plan)),
                 self.look_ahead.map(|_| "look_ahead").filter(|_| method != Steady),
                 self.step.map(|_| "step").filter(|_| matches!(method, Steady | Kinetic)),
+                self.time_limit.map(|_| "time_limit").filter(|_| method != Plan),
                 self.simulation.given().filter(|_| !matches!(method, Local | LocalSteady)),
             ]
         };
@@ -132,6 +139,7 @@ impl Settings {
 
     pub(super) fn check_ranges(&self, observer: &dyn Observer) -> Result<(), Error> {
         check_setting(("look_ahead", self.look_ahead), 0.0..=Self::MOST_LOOK_AHEAD, observer)?;
+        check_setting(("time_limit", self.time_limit), 0.0..=f64::INFINITY, observer)?;
         self.step.map_or(Ok(()), |step| check_step(step, observer))?;
         self.limits.check(observer)?;
         self.pricing.check(observer).and(self.simulation.check(observer))

@@ -9,6 +9,7 @@ mod limits;
 mod links;
 mod place;
 mod radios;
+mod plan;
 mod sandbox;
 mod track;
 mod unearth;

@@ -7,8 +7,8 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub const TRACK_METHODS: [&str; 6] =
-    ["steady", "kinetic", "local", "local-steady", "resolve", "mettu-plaxton"];
+pub const TRACK_METHODS: [&str; 7] =
+    ["steady", "kinetic", "local", "local-steady", "resolve", "mettu-plaxton", "plan"];
 pub const PLACE_METHODS: [&str; 5] = ["search", "exact", "mettu-plaxton", "local", "local-steady"];
 pub const UNEARTH_METHODS: [&str; 4] = ["search", "exact", "local", "local-greedy"];
 

@@ -1,13 +1,12 @@
 //! The bids of one step, and the sites that they go to.
 
 use fl_core::RadiusSearch;
-use geom::NeighbourIndex;
 
 use crate::step::{Entry, Step};
 use crate::watch::Allowance;
 
 /// A client bids for a way of at most this many times its first guess.
-const REACH: f64 = 2.0;
+const REACH: f64 = 1.6;
 
 /// How fast a site's share follows its offers, in shares for each opening cost offered.
 const STIFFNESS: f64 = 2.0;
@@ -77,9 +76,7 @@ impl Market {
         pairs: usize,
         allowance: Allowance<'_>,
     ) -> Option<Self> {
-        let counted = || step.entries.iter().zip(0..).filter(|(entry, _)| entry.counts);
-        let index: NeighbourIndex<u32, D> =
-            counted().map(|(entry, at)| (entry.point, at)).collect();
+        let index = step.index();
         let (most_pairs, range) = (pairs * step.entries.len(), step.ways.range);
         let is_too_much = |at: u32, pairs: usize| {
             pairs > most_pairs || (at.is_multiple_of(256) && allowance.is_over())
@@ -87,7 +84,7 @@ impl Market {
 
         let (mut radii, mut search, mut seen) =
             (vec![0.0; step.entries.len()], RadiusSearch::default(), 0);
-        for (entry, at) in counted() {
+        for (entry, at) in step.counted() {
             search.start(entry.cost);
             index.closer_than(&entry.point, range.next_up(), |other, apart| {
                 seen += 1;
@@ -100,7 +97,7 @@ impl Market {
         }
 
         let (mut clients, mut ways, mut near) = (Vec::new(), Vec::new(), Vec::new());
-        for (entry, at) in counted() {
+        for (entry, at) in step.counted() {
             // The way that it is likely to pay for: to the first site that its neighbours pay off.
             let mut guess = radii[at as usize];
             let limit = |guess: f64| (REACH * guess).min(range).next_up();

@@ -11,11 +11,11 @@ use rayon::prelude::*;
 
 use self::market::Market;
 use crate::Visit;
-use crate::step::{EARLIER, Step};
+use crate::step::{EARLIER, Entry, Step};
 use crate::watch::Allowance;
 
 /// The pairs of a client and a site that a window may hold, in all and for each entry.
-const MOST_PAIRS: usize = 32_000_000;
+const MOST_PAIRS: usize = 40_000_000;
 const MOST_PAIRS_AN_ENTRY: usize = 400;
 
 /// Beyond those, each step is bounded by itself, to within this gap.
@@ -138,11 +138,22 @@ fn without_changes<const D: usize>(
     options.target_gap = STATIC_GAP;
     let bound = |step: &Step<D>| {
         if allowance.is_over() {
-            return 0.0;
+            return floor(step);
         }
         let problem = static_fl::Problem::points(&step.instance(visits).0);
         let solution = static_fl::solve_until(&problem, &options, || allowance.is_over());
-        solution.expect("any point can open").lower_bound * (step.during.end - step.during.start)
+        let bound = solution.expect("any point can open").lower_bound;
+        floor(step).max(bound * (step.during.end - step.during.start))
     };
     steps.par_iter().map(bound).collect::<Vec<_>>().iter().sum()
+}
+
+/// A weak bound that takes next to no time: each node opens, or goes at least to the next one.
+fn floor<const D: usize>(step: &Step<D>) -> f64 {
+    let index = step.index();
+    let least = |(entry, at): (&Entry<D>, u32)| {
+        let next = index.nearest_where(&entry.point, |other| other != at);
+        next.map_or(entry.cost, |(_, apart)| entry.cost.min(entry.demand * apart))
+    };
+    step.counted().map(least).sum()
 }

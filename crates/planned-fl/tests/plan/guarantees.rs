@@ -100,5 +100,5 @@ fn a_time_limit_is_kept_and_leaves_a_valid_schedule() {
         schedule
     });
     assert!(hasty.lower_bound < calmer.lower_bound && calmer.lower_bound < calmer.total());
-    assert!(calmer.total() < hasty.total());
+    assert!(calmer.total() < hasty.total() && hasty.lower_bound > 0.0);
 }

@@ -26,7 +26,8 @@ pub struct Arguments {
     /// How far a robot reaches; or `file`, for each robot's own
     #[arg(long, value_name = "V", value_parser = Range::parse, allow_negative_numbers = true)]
     range: Option<Range>,
-    /// The most time for each search or exact method of `place` and `unearth` [default: 10]
+    /// The most time for each search or exact method of `place` and `unearth` [default: 10], and
+    /// for plan [default: no limit]
     #[arg(long, value_name = "SECONDS", value_parser = not_negative)]
     time_limit: Option<f64>,
     #[command(flatten)]
@@ -57,7 +58,8 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
             bail!(BadUsage("compare takes --range for robots and treasures only".into()))
         }
         Content::Tracks(tracks) => {
-            let settings = tuning.settings(pricing, output, seed);
+            let mut settings = tuning.settings(pricing, output, seed);
+            settings.time_limit = arguments.time_limit;
             session.finish(&track::compare(tracks, &named(methods)?, &settings, console)?)
         }
         Content::Snapshot(snapshot) => {
@@ -72,11 +74,11 @@ pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
 
 /// Such flags never reach the library.
 fn warn_of_other_jobs_flags(arguments: &Arguments, content: &Content, console: &Console) {
-    let Arguments { tuning, time_limit, .. } = arguments;
+    let tuning = &arguments.tuning;
     let mut flags =
         vec![("--look-ahead", tuning.look_ahead.is_some()), ("--step", tuning.step.is_some())];
     match content {
-        Content::Tracks(_) => flags = vec![("--time-limit", time_limit.is_some())],
+        Content::Tracks(_) => flags.clear(),
         Content::Snapshot(_) => {}
         Content::Dig(_) => {
             flags.push(("--switch-cost", tuning.switch_cost.is_some()));

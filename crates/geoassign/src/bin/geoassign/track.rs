@@ -25,6 +25,9 @@ pub struct Arguments {
     /// Keep explicit links and write links.csv, as any limit does
     #[arg(long)]
     links: bool,
+    /// For plan: return the best found this long after the command starts
+    #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
+    time_limit: Option<f64>,
     #[command(flatten)]
     tuning: Tuning,
     #[command(flatten)]
@@ -37,9 +40,10 @@ pub struct Arguments {
 pub struct Tuning {
     #[arg(long, value_name = "E", value_parser = switch_cost, allow_negative_numbers = true, help = format!(
         "The price of a role change, as a share of the node's opening cost, from 0 to below 1. More \
-         gives fewer changes at a higher cost [default for steady: {}, and under limits {}]",
+         gives fewer changes at a higher cost [default for steady: {}, and under limits {}; for plan: {}]",
         SteadySettings::default().switch_cost.share(),
         LimitedSettings::default().switch_cost.share(),
+        planned_fl::Options::default().switch_cost.share(),
     ))]
     pub switch_cost: Option<SwitchCost>,
     #[arg(value_parser = |text: &str| number_in(text, 0.0, Settings::MOST_LOOK_AHEAD))]
@@ -50,7 +54,7 @@ pub struct Tuning {
     ))]
     pub look_ahead: Option<f64>,
     /// The time between samples, for methods that work sample by sample [default: the median time
-    /// between fixes]
+    /// between fixes; for plan, one that suits the motion]
     #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
     pub step: Option<f64>,
     /// Take a node to be absent between fixes further apart than this; seconds for dates
@@ -73,13 +77,15 @@ impl Tuning {
 }
 
 pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
-    let Arguments { method, pricing, limits, links, tuning, input, output } = arguments;
+    let Arguments { method, pricing, limits, links, time_limit, tuning, input, output } = arguments;
     let mut settings = tuning.settings(pricing, output, seed);
     (settings.method, settings.limits, settings.links) = (*method, limits.into(), *links);
+    settings.time_limit = *time_limit;
     settings.check(console)?;
     let mut options = input.options(tuning.max_gap);
     settings.limits.prepare(&mut options);
     let reading = (formats::read_tracks as _, input, options);
     let (session, tracks) = Session::open(reading, (&FILES, output), console)?;
+    settings.time_limit = session.time_left(*time_limit);
     session.finish(&geoassign::track(tracks, &settings, console)?)
 }
