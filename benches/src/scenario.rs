@@ -92,7 +92,8 @@ impl Trial {
         Ok(self.quality(&self.recording.play(&times, sampler, &())?))
     }
 
-    fn quality(&self, roles: &[RoleChange]) -> Quality {
+    /// Scores roles from anywhere.
+    pub fn quality(&self, roles: &[RoleChange]) -> Quality {
         let score = self.scorer.score(roles);
         let ratios =
             score.costs.iter().zip(&score.lower_bounds).map(|(cost, bound)| cost.1 / bound.1);

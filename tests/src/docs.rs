@@ -27,6 +27,7 @@ pages! {
     kds_guide_page: "docs/kds-guide.md",
     kinetic_page: "docs/kinetic.md",
     limits_page: "docs/limits.md",
+    live_page: "docs/live.md",
     local_page: "docs/local.md",
     radios_page: "docs/radios.md",
     mis_page: "docs/mis.md",

@@ -83,7 +83,7 @@ pub enum WarningKind {
     Repeated,
     /// Rows with no `z` were put at 0.
     NoHeight,
-    /// Rows changed their node's cost or demand. The last value holds throughout.
+    /// Rows changed their moving node's load or capacity. The last value holds throughout.
     ChangedWeight,
     /// Nodes move straight across long gaps between fixes.
     LongGap,

@@ -58,13 +58,14 @@ pub use description::{Description, FileDescription, Warning, WarningKind};
 pub use error::{Error, ErrorKind};
 pub use geom::{LonLat, LonLatError, Point};
 pub use model::{
-    Content, Coordinates, Dig, Link, Matrix, Member, Network, Node, Opening, Points, Rounding,
-    Snapshot, Space, Track, Tracks,
+    Content, Coordinates, Dig, Link, Matrix, Member, Network, Node, Opening, Points, Reweighing,
+    Rounding, Snapshot, Space, Track, Tracks,
 };
 pub use network::dimacs::{DimacsFlow, DimacsGraph, read_dimacs_flow, read_dimacs_graph};
 pub use options::{DecimalMark, Encoding, Format, Options, TimeFormat};
 pub use read::{read, read_dig, read_snapshot, read_tracks};
 pub use source::Source;
+pub use table::{Feed, FeedForm, Fix};
 pub use write::{
     Cell, GeoJsonWriter, OutputFolder, TableWriter, write_backed_facilities, write_crews,
     write_facilities, write_links, write_roles,

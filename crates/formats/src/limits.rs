@@ -15,6 +15,9 @@ pub const JSON_BYTES: u64 = 1 << 30;
 /// Bytes in one line, or in one XML tag or text. XML and JSON may be a single line of any length.
 pub const LINE_BYTES: u64 = 64 << 20;
 
+/// Bytes in one line of a feed, with its end.
+pub const FEED_LINE_BYTES: u64 = 64 << 10;
+
 /// Cells in one row of a table or matrix.
 pub const ROW_CELLS: u64 = 1_000_000;
 

@@ -207,9 +207,7 @@ impl Log {
             }
             WarningKind::NoHeight => format!("took z as 0 in {rows} without one"),
             WarningKind::ChangedWeight => {
-                format!(
-                    "{rows} changed a node's cost, demand, load or capacity; its last value holds throughout"
-                )
+                format!("{rows} changed a node's load or capacity; its last value holds throughout")
             }
             WarningKind::Undeployed => format!("skipped {rows} of tags that are on no animal"),
             WarningKind::NoDemand => {

@@ -31,6 +31,7 @@ mod deadline;
 mod error;
 mod inspect;
 mod limits;
+pub mod live;
 mod observer;
 mod outcome;
 pub mod place;

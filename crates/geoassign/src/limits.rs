@@ -35,6 +35,13 @@ pub enum Capacity {
     File,
 }
 
+impl Capacity {
+    /// That of a site whose own is this, if it has one.
+    pub(crate) fn of(self, own: Option<f64>) -> f64 {
+        if let Self::Each(capacity) = self { capacity } else { own.unwrap_or(f64::INFINITY) }
+    }
+}
+
 impl FromStr for Capacity {
     type Err = Error;
 
@@ -108,7 +115,7 @@ impl Limits {
                         "the input gives no capacity for {sites}, so there is no limit there"
                     ));
                 }
-                Ok(Some(own.iter().map(|it| it.unwrap_or(f64::INFINITY)).collect()))
+                Ok(Some(own.iter().map(|it| Capacity::File.of(*it)).collect()))
             }
         }
     }

@@ -34,7 +34,7 @@ mod tracker;
 pub use chapter8::{CrossingGroups, Kinetic, KineticCounters, KineticViolation};
 pub use fl_core::{InstanceError, Move, NodeId, Role, SwitchCost, Weights};
 pub use geom::{FlightPlan, PlanError, Point, Vector};
-pub use limited::{Limited, LimitedCounters, LimitedSettings, LimitedViolation, Roles};
+pub use limited::{Limited, LimitedCounters, LimitedSettings, LimitedViolation, Roles, Schedule};
 pub use link::{Link, LinkChange};
 pub use linked::Linked;
 pub use log::RoleLog;

@@ -94,6 +94,10 @@ impl<T: Tracker<D>, const D: usize> Tracker<D> for Linked<T, D> {
         self.tracker.jump(node, plan.clone()).and_then(|()| self.links.jump(node, plan))
     }
 
+    fn set_weights(&mut self, node: NodeId, weights: Weights) -> Result<(), TrackError> {
+        self.tracker.set_weights(node, weights).and_then(|()| self.links.set_weights(node, weights))
+    }
+
     fn advance_to(&mut self, time: f64) -> Result<(), TrackError> {
         self.tracker.advance_to(time)?;
         self.catch_up().advance_to(time)

@@ -51,6 +51,9 @@ pub enum TrackError {
         "this method needs an opening cost and a demand from 1e-40 to 1e40, which node {0} lacks"
     )]
     UnsupportedWeights(NodeId),
+    /// The method cannot change the weights of a node.
+    #[error("this method cannot change the opening cost or demand of node {0}")]
+    FixedWeights(NodeId),
     /// A setting is outside its range.
     #[error("the setting `{name}` must be {range}")]
     Setting {
@@ -108,6 +111,16 @@ pub trait Tracker<const D: usize> {
     /// If the node is not present, or a coordinate is NaN or beyond 1e100.
     fn report_position(&mut self, node: NodeId, position: Point<D>) -> Result<(), TrackError> {
         self.jump(node, FlightPlan::stationary(position)?)
+    }
+
+    /// Gives a node another opening cost and demand. It keeps its role until the method has a reason
+    /// to change that, which the new weights may be.
+    ///
+    /// # Errors
+    /// If the node is not present, or the method cannot take the weights. A tracker that does not
+    /// implement this takes none.
+    fn set_weights(&mut self, node: NodeId, _weights: Weights) -> Result<(), TrackError> {
+        Err(TrackError::FixedWeights(node))
     }
 
     /// Moves the clock to `time`, and handles the events on the way.

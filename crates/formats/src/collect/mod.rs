@@ -11,6 +11,7 @@ mod points;
 mod queue;
 mod strays;
 mod tracks;
+mod weights;
 mod window;
 
 pub(crate) use dig::{DigSet, MemberRow};

@@ -53,8 +53,8 @@ impl<'a> Queue<'a> {
         for (&node, (row, _)) in nodes.iter().zip(&self.waiting) {
             let stamp = row.stamp.unwrap_or_else(|| self.tracks.next_in_order(node));
             self.tracks.push(node, stamp, row.position, log.place(row.line));
-            let has_changed = row.limits != [None; 2] && self.tracks.set_limits(node, row.limits);
-            if self.tracks.set_weights(node, row.cost, row.demand) || has_changed {
+            self.tracks.set_weights(node, [row.cost, row.demand], log.place(row.line));
+            if row.limits != [None; 2] && self.tracks.set_limits(node, row.limits) {
                 log.count(WarningKind::ChangedWeight, row.line);
             }
         }

@@ -4,6 +4,7 @@ use super::bins::{Bins, Fixes, Repeat};
 use super::gaps::{LONG_GAP, median_step, warn_of_long_gaps};
 use super::interner::Interner;
 use super::jumps::{Dash, warn_of_jumps};
+use super::weights::{Given, History};
 use super::{strays, window};
 use crate::cell::{NumberStyle, Stamp, TimeReader, epoch_unit, is_missing};
 use crate::columns::Field;
@@ -27,6 +28,8 @@ pub(crate) struct TrackSet {
     bins: Bins,
     /// For some nodes, the times of fixes after which they are absent.
     departures: FxHashMap<usize, Vec<f64>>,
+    /// For the nodes whose cost or demand changes.
+    histories: FxHashMap<usize, History>,
     /// For some nodes, the capacity and the load.
     limits: FxHashMap<usize, [Option<f64>; 2]>,
     first_open_date: Option<(Place, String)>,
@@ -35,8 +38,7 @@ pub(crate) struct TrackSet {
 /// What is known of a node besides its fixes. It is small, since every row touches one.
 #[derive(Clone, Copy, Debug)]
 struct Draft {
-    cost: Option<f64>,
-    demand: f64,
+    weights: Given,
     rows: u32,
     origin: Origin,
 }
@@ -70,6 +72,7 @@ impl TrackSet {
             drafts: Vec::new(),
             bins: Bins::new(axes),
             departures: FxHashMap::default(),
+            histories: FxHashMap::default(),
             limits: FxHashMap::default(),
             first_open_date: None,
         }
@@ -80,7 +83,7 @@ impl TrackSet {
     pub fn node(&mut self, id: &str) -> Result<usize> {
         let node = self.interner.number(id)?;
         if node == self.drafts.len() {
-            self.drafts.push(Draft { cost: None, demand: 1.0, rows: 0, origin: Origin::Samples });
+            self.drafts.push(Draft { weights: [None; 2], rows: 0, origin: Origin::Samples });
         }
         Ok(node)
     }
@@ -107,16 +110,18 @@ impl TrackSet {
         self.bins.push(node, stamp, position, place);
     }
 
-    /// Sets the cost and demand that are given, and says whether they differ from earlier rows'.
+    /// Sets the cost and demand that a row gives, from its fix on.
     #[inline]
-    pub fn set_weights(&mut self, node: usize, cost: Option<f64>, demand: Option<f64>) -> bool {
-        let draft = &mut self.drafts[node];
-        let before = (draft.cost, draft.demand);
-        (draft.cost, draft.demand) = (cost.or(draft.cost), demand.unwrap_or(draft.demand));
-        draft.rows > 1 && before != (draft.cost, draft.demand)
+    pub fn set_weights(&mut self, node: usize, given: Given, place: Place) {
+        let weights = &mut self.drafts[node].weights;
+        let after = [given[0].or(weights[0]), given[1].or(weights[1])];
+        let before = std::mem::replace(weights, after);
+        if before != after && before != [None; 2] {
+            self.histories.entry(node).or_insert_with(|| History::new(before)).push(place, after);
+        }
     }
 
-    /// The same for the capacity and the load.
+    /// Sets the capacity and the load that are given, and says whether they differ from earlier rows'.
     pub fn set_limits(&mut self, node: usize, given: [Option<f64>; 2]) -> bool {
         let limits = self.limits.entry(node).or_insert(given);
         let after = [0, 1].map(|it| given[it].or(limits[it]));
@@ -209,12 +214,25 @@ impl TrackSet {
         {
             draft.count_repeats(&fixes, log)?;
             let Fixes { numbers, mut places, repeats } = fixes;
-            let Draft { cost, demand, origin, .. } = *draft;
+            let Draft { weights: [cost, demand], origin, .. } = *draft;
+            let times = numbers.iter().copied().step_by(1 + self.axes).zip(places.iter().copied());
+            let reweighings = self.histories.remove(&node).map(|it| it.over_time(times));
+            let (demand, reweighings) = (demand.unwrap_or(1.0), reweighings.unwrap_or_default());
             let (space, axes) = (self.space, self.axes);
             let ([capacity, load], returns) =
                 (self.limits.remove(&node).unwrap_or_default(), Vec::new());
-            let mut track =
-                Track { id, cost, demand, capacity, load, space, axes, numbers, returns };
+            let mut track = Track {
+                id,
+                cost,
+                demand,
+                reweighings,
+                capacity,
+                load,
+                space,
+                axes,
+                numbers,
+                returns,
+            };
             let sampled = origin != Origin::Waypoints;
             let moved = repeats.into_iter().filter(|repeat| repeat.moved && sampled);
             clashes += moved.clone().count() as u64;

@@ -2,11 +2,13 @@
 
 mod document;
 mod item;
+mod line;
 mod osrm;
 mod rows;
 
 use self::document::{Document, Members, is_osrm};
 use self::item::is_geometry;
+pub(crate) use self::line::cells;
 use crate::error::Result;
 use crate::reading::Reading;
 use crate::text::Text;

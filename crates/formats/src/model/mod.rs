@@ -8,7 +8,7 @@ mod tracks;
 pub use dig::{Dig, Member};
 pub use snapshot::{Link, Matrix, Network, Node, Opening, Points, Rounding, Snapshot};
 pub use space::{Coordinates, Space};
-pub use tracks::{Track, Tracks};
+pub use tracks::{Reweighing, Track, Tracks};
 
 /// Whatever a file holds.
 #[derive(Clone, Debug, PartialEq)]

@@ -31,10 +31,12 @@ pub struct Tracks {
 pub struct Track {
     /// The id, as first spelled in the input.
     pub id: String,
-    /// The opening cost, if the input gives one.
+    /// The opening cost, if the input gives one; of several, that of its last row.
     pub cost: Option<f64>,
-    /// The demand: 1 unless the input gives one.
+    /// The demand likewise, or else 1.
     pub demand: f64,
+    /// If its rows differ in those: the first values, and each change, in order of time.
+    pub reweighings: Vec<Reweighing>,
     /// The capacity, if the input gives one and [`Options::capacities`](crate::Options::capacities)
     /// asks for it.
     pub capacity: Option<f64>,
@@ -47,6 +49,18 @@ pub struct Track {
     pub(crate) numbers: Vec<f64>,
     /// The fixes before which the node is absent, other than the first, in rising order.
     pub(crate) returns: Vec<usize>,
+}
+
+/// A node's opening cost and demand from one of its fixes on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reweighing {
+    /// The time of the fix.
+    pub time: f64,
+    /// The opening cost, if the input gives one.
+    pub cost: Option<f64>,
+    /// The demand.
+    pub demand: f64,
 }
 
 impl Track {

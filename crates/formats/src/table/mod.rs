@@ -1,6 +1,7 @@
 //! Tables as people save them.
 
 mod dates;
+mod feed;
 mod guess;
 mod heading;
 mod identity;
@@ -13,6 +14,7 @@ mod rows;
 mod schema;
 mod unused;
 
+pub use feed::{Feed, FeedForm, Fix};
 pub(crate) use heading::{Heading, Purpose};
 pub(crate) use layout::{Layout, first_records};
 pub(crate) use members::{ROBOT_WORDS, TREASURE_WORDS};

@@ -67,7 +67,7 @@ pub(crate) fn collect_rows(
     }
 }
 
-struct Rows<'a> {
+pub(super) struct Rows<'a> {
     schema: &'a Schema,
     options: &'a Options,
     file_id: &'a str,
@@ -80,7 +80,7 @@ struct Rows<'a> {
 
 // What each fix goes through is inlined by force: as calls, it makes reading a quarter slower.
 impl<'a> Rows<'a> {
-    fn new(schema: &'a Schema, options: &'a Options, file_id: &'a str) -> Self {
+    pub fn new(schema: &'a Schema, options: &'a Options, file_id: &'a str) -> Self {
         let (exchanged, sum, dates) = Default::default();
         Self { schema, options, file_id, exchanged, sum, dates }
     }
@@ -130,7 +130,7 @@ impl<'a> Rows<'a> {
 
     /// The time, or `None` for a row that is skipped and counted.
     #[inline(always)]
-    fn stamp(
+    pub fn stamp(
         &mut self,
         record: &Record,
         tracks: &mut TrackSet,
@@ -200,7 +200,7 @@ impl<'a> Rows<'a> {
 
     /// The position, or `None` for a row that is skipped and counted.
     #[inline(always)]
-    fn position(&mut self, record: &Record, log: &mut Log) -> Result<Option<Coordinates>> {
+    pub fn position(&mut self, record: &Record, log: &mut Log) -> Result<Option<Coordinates>> {
         let mut position = [0.0; 3];
         if let Some(cells) = self.schema.position {
             let cell = self.schema.cell(record, Field::Position);
@@ -262,7 +262,7 @@ impl<'a> Rows<'a> {
     }
 
     #[inline]
-    fn node_id<'r>(&self, record: &'r Record) -> Result<Cow<'r, str>> {
+    pub fn node_id<'r>(&self, record: &'r Record) -> Result<Cow<'r, str>> {
         if self.schema.id_parts.is_empty() {
             return self.id(record, Field::Id).map(Cow::from);
         }
@@ -298,7 +298,7 @@ impl<'a> Rows<'a> {
     }
 
     #[inline(always)]
-    fn weight(&self, record: &Record, field: Field) -> Result<Option<f64>> {
+    pub fn weight(&self, record: &Record, field: Field) -> Result<Option<f64>> {
         let number = self.number(record, field)?;
         number.map(non_negative).transpose().map_err(|error| error.about(field))
     }

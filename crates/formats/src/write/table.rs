@@ -44,9 +44,22 @@ impl<W: Write> TableWriter<W> {
     /// # Errors
     /// If writing fails.
     pub fn new(out: W, header: &[&str]) -> io::Result<Self> {
-        let mut table = Self(BufWriter::with_capacity(BUFFER_BYTES, out));
+        let mut table = Self::without_header(out);
         table.row(&header.iter().map(|name| Cell::Text(name)).collect::<Vec<_>>())?;
         Ok(table)
+    }
+
+    /// For rows that go on from earlier ones.
+    pub fn without_header(out: W) -> Self {
+        Self(BufWriter::with_capacity(BUFFER_BYTES, out))
+    }
+
+    /// Passes on the rows so far.
+    ///
+    /// # Errors
+    /// If writing fails.
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 
     /// Writes one row.

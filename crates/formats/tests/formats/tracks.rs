@@ -93,7 +93,15 @@ fn a_node_has_its_last_cost_and_demand() {
     let (tracks, description) = track(table, "").unwrap();
     let weights: Vec<_> = tracks.nodes.iter().map(|node| (node.cost, node.demand)).collect();
     assert_eq!(weights, [(Some(6.0), 2.0), (None, 1.0)]);
-    assert_eq!(tallies(&description), [(WarningKind::ChangedWeight, 1, 3)]);
+    assert_eq!(tallies(&description), []);
+}
+
+#[test]
+fn costs_and_demands_change_at_their_fix_in_any_order_of_rows() {
+    let table = "id,time,x,y,cost,demand\na,2,1,1,7,\na,0,1,1,5,\na,3,1,1,7,4\na,1,1,1,5,2\n";
+    let steps = track(table, "").unwrap().0.nodes.remove(0).reweighings;
+    let steps: Vec<_> = steps.iter().map(|it| (it.time, it.cost.unwrap(), it.demand)).collect();
+    assert_eq!(steps, [(0.0, 5.0, 4.0), (1.0, 5.0, 2.0), (2.0, 7.0, 4.0)]);
 }
 
 #[test]

@@ -13,7 +13,7 @@ const PAUSES: u32 = 200;
 
 /// What else happens to a tracker while it follows a recording. With `()`, nothing does.
 pub trait Script<T> {
-    /// The node has just been inserted.
+    /// The node has just been inserted, or been given other weights.
     fn welcome(&self, _node: NodeId, _tracker: &mut T) -> Result<()> {
         Ok(())
     }
@@ -35,31 +35,39 @@ impl<T> Script<T> for () {}
 /// end all leave together, so nobody changes role for that. The run has the roles, and the links if
 /// the tracker keeps any.
 pub fn follow<T: Tracker<D>, const D: usize>(
-    recording: Recording<D>,
+    mut recording: Recording<D>,
     (tracker, script): (&mut T, &mut impl Script<T>),
     observer: &dyn Observer,
 ) -> Result<Run> {
     let mut links: Vec<LinkChange> = Vec::new();
-    let (mut changes, end, weights) = (Vec::new(), recording.end, recording.weights().to_vec());
+    let (mut changes, end) = (Vec::new(), recording.end);
     let pauses = (1..=PAUSES).map(|pause| f64::from(pause) / f64::from(PAUSES));
     let pauses: Vec<_> = pauses.map(|share| (recording.time_at(share), share)).collect();
     let mut passages = recording.passages().into_iter().peekable();
+    let mut reweighings = recording.reweighings().into_iter().peekable();
     // Visits and arrivals are in the same order.
-    let mut visits = recording.visits.into_iter();
+    let mut visits = std::mem::take(&mut recording.visits).into_iter();
     for (pause, share) in pauses {
         loop {
             let times = passages.peek().map(|it| it.time).into_iter().chain(script.next_time());
+            let times = times.chain(reweighings.peek().map(|it| it.0));
             let Some(time) = times.reduce(f64::min).filter(|&time| time <= pause) else { break };
             tracker.advance_to(time).map_err(Error::input)?;
             match passages.next_if(|passage| passage.time == time) {
                 Some(passage) if passage.arrives => {
                     let (node, visit) = visits.next().expect("one for each arrival");
                     tracker
-                        .insert(node, weights[node.index()], visit.plan)
+                        .insert(node, recording.weights_at(node, time), visit.plan)
                         .map_err(Error::input)?;
                     script.welcome(node, tracker)?;
                 }
                 Some(passage) => tracker.remove(passage.node).map_err(Error::input)?,
+                None if let Some((_, node)) = reweighings.next_if(|it| it.0 == time) => {
+                    tracker
+                        .set_weights(node, recording.weights_at(node, time))
+                        .map_err(Error::input)?;
+                    script.welcome(node, tracker)?;
+                }
                 None => script.act(tracker)?,
             }
         }
@@ -69,7 +77,8 @@ pub fn follow<T: Tracker<D>, const D: usize>(
         observer.progress(share);
         check_stop(observer)?;
     }
-    let (mut last, mut held) = (RoleLog::default(), vec![Link::default(); weights.len()]);
+    let (mut last, mut held) =
+        (RoleLog::default(), vec![Link::default(); recording.weights().len()]);
     links.iter().for_each(|change| held[change.node.index()] = change.link);
     for (node, link) in (0..).map(NodeId).zip(held) {
         last.record(end, node, tracker.role(node), Role::Absent);

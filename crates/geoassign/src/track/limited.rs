@@ -42,9 +42,12 @@ impl Rules {
     /// The problem of one sample.
     pub fn problem<const D: usize>(&self, sample: &Sample<D>) -> Result<Problem> {
         let (mut problem, mut limits) = (Problem::points(&sample.instance), self.limits.of_model());
-        let present = |all: &[f64]| sample.nodes.iter().map(|node| all[node.index()]).collect();
-        limits.capacities = self.capacities.as_deref().map(present);
-        limits.loads = self.capacities.as_ref().map(|_| present(&self.outline.loads));
+        if let Some(capacities) = &self.capacities {
+            let nodes = || sample.nodes.iter();
+            limits.capacities = Some(nodes().map(|node| capacities[node.index()]).collect());
+            limits.loads =
+                Some(nodes().map(|&node| self.outline.load(node, sample.time)).collect());
+        }
         problem.set_limits(limits).map_err(Error::input)?;
         Ok(problem)
     }
@@ -77,7 +80,7 @@ impl<const D: usize> Script<Limited<D>> for Proposals<'_> {
     fn welcome(&self, node: NodeId, tracker: &mut Limited<D>) -> Result<()> {
         let Some(capacities) = &self.rules.capacities else { return Ok(()) };
         tracker.set_capacity(node, capacities[node.index()]).map_err(Error::input)?;
-        tracker.set_load(node, self.rules.outline.loads[node.index()]).map_err(Error::input)
+        tracker.set_load(node, self.rules.outline.load(node, tracker.now())).map_err(Error::input)
     }
 
     fn next_time(&self) -> Option<f64> {

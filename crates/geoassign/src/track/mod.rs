@@ -23,6 +23,7 @@ pub use kinetic_fl::{Link, LinkChange, RoleChange};
 
 pub use self::itinerary::Itinerary;
 pub use self::job::{FILES, Tracking, compare, track};
+pub(crate) use self::limited::tracker_settings;
 pub use self::method::{Run, Total};
 pub use self::recording::{Recording, Sample};
 pub use self::sampled::Sampler;

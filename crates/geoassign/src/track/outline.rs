@@ -1,7 +1,8 @@
 //! What is known of a recording apart from the motion, which a method may consume.
 
 use fl_core::NodeId;
-use formats::{Clock, Space, Tracks};
+use formats::{Clock, Reweighing, Space, Tracks};
+use rustc_hash::FxHashMap;
 
 use crate::observer::Observer;
 use crate::text;
@@ -12,9 +13,11 @@ const SAMPLES_OF_CORNERS: f64 = 200.0;
 #[derive(Clone, Debug)]
 pub struct Outline {
     pub ids: Vec<String>,
-    /// Each node's demand, without any rate; its load; and its capacity, if the input gives one.
-    pub demands: Vec<f64>,
-    pub loads: Vec<f64>,
+    demands: Vec<f64>,
+    /// For the nodes whose cost or demand changes, the first values and each change.
+    pub reweighings: FxHashMap<NodeId, Vec<Reweighing>>,
+    /// Each node's load and capacity, if the input gives one.
+    loads: Vec<Option<f64>>,
     pub capacities: Vec<Option<f64>>,
     pub fixes: usize,
     pub space: Space,
@@ -36,12 +39,15 @@ impl Outline {
         let interval = interval(tracks);
         let nodes = || tracks.nodes.iter();
         let demands = nodes().map(|track| track.demand).collect();
-        let loads = nodes().map(|track| track.load.unwrap_or(track.demand)).collect();
+        let loads = nodes().map(|track| track.load).collect();
+        let changing = (0..).map(NodeId).zip(nodes()).filter(|it| !it.1.reweighings.is_empty());
+        let reweighings = changing.map(|(node, track)| (node, track.reweighings.clone())).collect();
         let capacities = nodes().map(|track| track.capacity).collect();
         let (ids, fleeting) = Default::default();
         Self {
             ids,
             demands,
+            reweighings,
             loads,
             capacities,
             fixes,
@@ -52,6 +58,21 @@ impl Outline {
             interval,
             fleeting,
         }
+    }
+
+    /// A node's cost and demand at `time`, if those ever change.
+    pub fn reweighing(&self, node: NodeId, time: f64) -> Option<&Reweighing> {
+        let steps = self.reweighings.get(&node)?;
+        steps.get(steps.partition_point(|step| step.time <= time).saturating_sub(1))
+    }
+
+    /// Without any rate.
+    pub fn demand(&self, node: NodeId, time: f64) -> f64 {
+        self.reweighing(node, time).map_or(self.demands[node.index()], |step| step.demand)
+    }
+
+    pub fn load(&self, node: NodeId, time: f64) -> f64 {
+        self.loads[node.index()].unwrap_or_else(|| self.demand(node, time))
     }
 
     pub fn has_dates(&self) -> bool {

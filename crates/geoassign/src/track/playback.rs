@@ -4,6 +4,7 @@ use fl_core::{Allocation, Assignment, NodeId, Role};
 use kinetic_fl::{Link, LinkChange, RoleChange};
 use rustc_hash::FxHashMap;
 
+use super::outline::Outline;
 use super::recording::Sample;
 
 pub(super) struct Playback<'a> {
@@ -23,31 +24,21 @@ impl<'a> Playback<'a> {
         }
     }
 
-    /// Takes in the rows up to `time`, and tells `visit` of each node before and after a row.
-    fn advance(&mut self, time: f64, mut visit: impl FnMut(NodeId, [(Role, Link); 2])) {
-        let Self { rows, link_rows, roles, links } = self;
-        for row in
-            rows.split_off(..rows.partition_point(|row| row.time <= time)).unwrap_or_default()
-        {
-            let (node, link) = (row.node.index(), links[row.node.index()]);
-            visit(
-                row.node,
-                [(std::mem::replace(&mut roles[node], row.role), link), (row.role, link)],
-            );
+    /// Takes in the rows up to `time`, and tells `visit` the node of each.
+    fn advance(&mut self, time: f64, mut visit: impl FnMut(NodeId)) {
+        while let Some(row) = self.rows.first().filter(|row| row.time <= time) {
+            (self.roles[row.node.index()], self.rows) = (row.role, &self.rows[1..]);
+            visit(row.node);
         }
-        let due = link_rows.partition_point(|row| row.time <= time);
-        for row in link_rows.split_off(..due).unwrap_or_default() {
-            let (node, role) = (row.node.index(), roles[row.node.index()]);
-            visit(
-                row.node,
-                [(role, std::mem::replace(&mut links[node], row.link)), (role, row.link)],
-            );
+        while let Some(row) = self.link_rows.first().filter(|row| row.time <= time) {
+            (self.links[row.node.index()], self.link_rows) = (row.link, &self.link_rows[1..]);
+            visit(row.node);
         }
     }
 
     /// The facilities of a sample, by their numbers in its instance.
     pub fn facilities<const D: usize>(&mut self, sample: &Sample<D>) -> Vec<NodeId> {
-        self.advance(sample.time, |_, _| ());
+        self.advance(sample.time, |_| ());
         let is_open =
             |place: &NodeId| self.roles[sample.nodes[place.index()].index()] == Role::Facility;
         sample.instance.ids().filter(is_open).collect()
@@ -73,27 +64,24 @@ impl<'a> Playback<'a> {
         allocation
     }
 
-    /// What goes unserved over the whole run, of nodes with these demands.
-    pub fn shortfall(mut self, demands: &[f64]) -> Shortfall {
-        let (mut shortfall, mut count, mut demand) = (Shortfall::default(), 0, 0.0);
-        let (mut since, mut changed) = (0.0, Vec::new());
-        let is_unserved =
-            |(role, link): (Role, Link)| role == Role::Client && link.facility.is_none();
+    /// What goes unserved over the whole run. A node counts with its demand as it becomes so.
+    pub fn shortfall(mut self, outline: &Outline) -> Shortfall {
+        let (mut shortfall, mut unserved) = (Shortfall::default(), FxHashMap::default());
         while let Some(time) = self.next_time() {
-            shortfall.demand_time += demand * (time - since);
-            self.advance(time, |node, states| {
-                let [before, after] =
-                    states.map(|it| is_unserved(it) && demands[node.index()] > 0.0);
-                count += isize::from(after) - isize::from(before);
-                demand += (f64::from(after) - f64::from(before)) * demands[node.index()];
-                changed.extend(after.then_some(node));
-            });
-            let state = |node: &NodeId| (self.roles[node.index()], self.links[node.index()]);
-            let first = changed.drain(..).find(|node| is_unserved(state(node)));
-            shortfall.first = shortfall.first.or(first.map(|node| (time, node)));
-            shortfall.most = shortfall.most.max(count as usize);
-            // Sums of demands do not cancel exactly.
-            (since, demand) = (time, if count == 0 { 0.0 } else { demand });
+            let mut changed = Vec::new();
+            self.advance(time, |node| changed.push(node));
+            for node in changed {
+                let (role, link) = (self.roles[node.index()], self.links[node.index()]);
+                if let Some((since, demand)) = unserved.remove(&node) {
+                    shortfall.demand_time += demand * (time - since);
+                }
+                let demand = outline.demand(node, time);
+                if role == Role::Client && link.facility.is_none() && demand > 0.0 {
+                    unserved.insert(node, (time, demand));
+                    shortfall.first.get_or_insert((time, node));
+                }
+            }
+            shortfall.most = shortfall.most.max(unserved.len());
         }
         shortfall
     }

@@ -58,7 +58,7 @@ pub struct Recording<const D: usize> {
     /// Lets a sample skip whole blocks of visits that are over.
     latest_ends: Vec<f64>,
     weights: Vec<Weights>,
-    opening_cost: Option<f64>,
+    costs: OpeningCosts,
     /// The first arrival and the last departure.
     pub(super) start: f64,
     pub(super) end: f64,
@@ -80,6 +80,8 @@ impl<const D: usize> Recording<D> {
         inspect::describe_tracks(&tracks, &mut summary);
         let (own, demands): (Vec<_>, Vec<_>) =
             tracks.nodes.iter().map(|track| (track.cost, track.demand)).unzip();
+        let mut steps = outline.reweighings.values().flatten();
+        steps.try_for_each(|step| pricing.free().weights(None, step.demand).map(drop))?;
         let weigh = |costs: OpeningCosts| -> Result<Vec<_>, Error> {
             own.iter().zip(&demands).map(|(&cost, &demand)| costs.weights(cost, demand)).collect()
         };
@@ -110,7 +112,7 @@ impl<const D: usize> Recording<D> {
             summary: Summary::new("track"),
             latest_ends: visits.chunks(BLOCK).map(latest).collect(),
             weights: weigh(pricing.free())?,
-            opening_cost: None,
+            costs: pricing.free(),
             start,
             end: latest(&visits),
             visits,
@@ -120,7 +122,7 @@ impl<const D: usize> Recording<D> {
         };
         let unpriced = Unpriced { own: &own, typical: &typical, explain: &Error::input };
         let costs = pricing.choose(unpriced, Deadline::after(None), &mut summary, observer)?;
-        (recording.weights, recording.opening_cost) = (weigh(costs)?, costs.common);
+        (recording.weights, recording.costs) = (weigh(costs)?, costs);
         Ok(Self { summary, ..recording })
     }
 
@@ -129,14 +131,38 @@ impl<const D: usize> Recording<D> {
         &self.outline.ids
     }
 
-    /// The opening cost and demand of each node.
+    /// The opening cost and demand of each node; where they change, those of its last row.
     pub fn weights(&self) -> &[Weights] {
         &self.weights
     }
 
+    /// Those of one node at `time`, in O(log changes).
+    ///
+    /// # Panics
+    /// If there is no such node.
+    pub fn weights_at(&self, node: NodeId, time: f64) -> Weights {
+        let step = self.outline.reweighing(node, time);
+        let changed = step.and_then(|step| self.costs.weights(step.cost, step.demand).ok());
+        changed.unwrap_or(self.weights[node.index()])
+    }
+
+    /// The times at which a node's weights change while it is present, in order.
+    pub(super) fn reweighings(&self) -> Vec<(f64, NodeId)> {
+        let during = |(node, visit): &(NodeId, Visit<D>)| {
+            let steps = self.outline.reweighings.get(node).map_or(&[][..], Vec::as_slice);
+            let later = &steps[steps.partition_point(|step| step.time <= visit.start)..];
+            Vec::from_iter(
+                later.iter().take_while(|it| it.time < visit.end).map(|it| (it.time, *node)),
+            )
+        };
+        let mut all: Vec<_> = self.visits.iter().flat_map(during).collect();
+        all.sort_by(|a, b| a.0.total_cmp(&b.0));
+        all
+    }
+
     /// The opening cost of the nodes that do not keep their own, if there are any.
     pub fn opening_cost(&self) -> Option<f64> {
-        self.opening_cost
+        self.costs.common
     }
 
     /// Up to 12 samples that stand for the whole recording; fewer where each is large.
@@ -203,7 +229,7 @@ impl<const D: usize> Recording<D> {
         let mut nodes = Vec::new();
         let instance = Instance::new(present.map(|(node, visit)| {
             nodes.push(*node);
-            (visit.position(time), self.weights[node.index()])
+            (visit.position(time), self.weights_at(*node, time))
         }));
         Sample { time, nodes, instance: instance.expect("positions are clamped") }
     }

@@ -154,7 +154,7 @@ impl<const D: usize> Scorer<D> {
             score.lower_bounds = self.bound_each(bound, observer)?;
             score.mean_lower_bound = Some(mean(&score.lower_bounds));
         }
-        let shortfall = playback().shortfall(&self.outline.demands);
+        let shortfall = playback().shortfall(&self.outline);
         Ok(Score {
             mean_cost: mean(&score.costs),
             handovers: Some(links.iter().filter(|link| link.is_handover()).count()),

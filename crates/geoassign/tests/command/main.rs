@@ -7,6 +7,7 @@ mod input;
 mod inspect;
 mod limits;
 mod links;
+mod live;
 mod place;
 mod radios;
 mod plan;

@@ -20,6 +20,14 @@ pub struct Run {
     pub err: String,
 }
 
+impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+        Self { status: output.status.code().unwrap(), out, err }
+    }
+}
+
 impl Sandbox {
     /// A folder that holds the samples.
     pub fn new() -> Self {
@@ -70,9 +78,7 @@ impl Sandbox {
     }
 
     pub fn run(&self, words: &str) -> Run {
-        let output = self.command(words).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-        Run { status: output.status.code().unwrap(), out, err }
+        Run::of(&mut self.command(words))
     }
 
     #[track_caller]

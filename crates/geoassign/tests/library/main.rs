@@ -1,5 +1,7 @@
 //! The jobs as a program calls them. The tests of the command cover what they find.
 
+mod live;
+
 use std::sync::Mutex;
 
 use geoassign::formats::{self, Dig, Options, Snapshot, Source, Tracks};

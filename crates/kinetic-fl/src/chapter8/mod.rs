@@ -63,6 +63,7 @@ pub struct Kinetic<const D: usize> {
     bases: RangeInclusive<i32>,
     /// Whether nodes have arrived or left since the last instant was finished.
     nodes_changed: bool,
+    weights_changed: bool,
     /// Nodes for which a wall that matters was crossed at this instant, perhaps more than once.
     touched: Vec<ObjectId>,
     /// Nodes whose ranks in the trees are out of date.
@@ -126,6 +127,7 @@ impl<const D: usize> Kinetic<D> {
             nodes: SecondaryMap::new(),
             bases: 0..=0,
             nodes_changed: false,
+            weights_changed: false,
             touched: Vec::new(),
             overtaken: Vec::new(),
             log: RoleLog::default(),
@@ -216,6 +218,17 @@ impl<const D: usize> Tracker<D> for Kinetic<D> {
     fn jump(&mut self, node: NodeId, plan: FlightPlan<D>) -> Result<(), TrackError> {
         let object = self.object(node)?;
         infallible(self.lists.simulator.jump(object, plan));
+        Ok(())
+    }
+
+    /// The next call then takes O(n logᴰ n). Weights far from all others need new walls, for which
+    /// roles are chosen afresh, as after an arrival.
+    fn set_weights(&mut self, node: NodeId, weights: Weights) -> Result<(), TrackError> {
+        let object = self.object(node)?;
+        if !Self::supports(weights) {
+            return Err(TrackError::UnsupportedWeights(node));
+        }
+        (self.nodes[object].weights, self.weights_changed) = (weights, true);
         Ok(())
     }
 

@@ -35,6 +35,9 @@ impl<const D: usize> Kinetic<D> {
         while let Some(event) = self.lists.simulator.step_now() {
             self.handle(event.payload);
         }
+        if std::mem::take(&mut self.weights_changed) && !self.nodes_changed {
+            self.reweigh();
+        }
         if std::mem::take(&mut self.nodes_changed) {
             self.touched.clear();
             self.recompute();
@@ -50,6 +53,19 @@ impl<const D: usize> Kinetic<D> {
                 .zip(before)
                 .for_each(|(node, before)| self.update_role(node, before));
         }
+    }
+
+    /// Puts new weights into the trees, and has every radius checked.
+    fn reweigh(&mut self) {
+        let needed = base_levels(self.nodes.values().map(|node| node.weights));
+        self.nodes_changed =
+            !(self.bases.contains(needed.start()) && self.bases.contains(needed.end()));
+        self.update_ranks();
+        self.touched = self.nodes.keys().collect();
+        self.touched
+            .clone()
+            .into_iter()
+            .for_each(|node| self.reinsert(node, self.nodes[node].role));
     }
 
     /// Line 10 of algorithm 6. Returns the radius that the node had.

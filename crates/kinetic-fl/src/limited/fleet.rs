@@ -17,7 +17,8 @@ pub(super) struct Node<const D: usize> {
     /// Its load, unless that is its demand.
     pub load: Option<f64>,
     pub capacity: f64,
-    pub arrived: f64,
+    /// Whether nobody has seen its role yet.
+    pub is_new: bool,
     /// It may name a facility that has closed, until the instant is settled.
     pub link: Link,
     /// When the certificate of its link runs out, if that is before the next review.
@@ -60,6 +61,7 @@ pub(super) struct Fleet<const D: usize> {
     pub open: usize,
     /// The nodes without a facility.
     pub unserved: BTreeSet<NodeId>,
+    newcomers: Vec<NodeId>,
     chart: Option<Chart<D>>,
     pub roles: RoleLog,
     pub links: Log<Link>,
@@ -99,7 +101,14 @@ impl<const D: usize> Fleet<D> {
     pub fn admit(&mut self, now: f64, id: NodeId, node: Node<D>) {
         self.nodes.insert(id, node);
         self.unserved.insert(id);
+        self.newcomers.push(id);
         self.roles.record(now, id, Role::Absent, Role::Client);
+    }
+
+    pub fn forget_newcomers(&mut self) {
+        for id in self.newcomers.drain(..) {
+            self.nodes.entry(id).and_modify(|node| node.is_new = false);
+        }
     }
 
     pub fn withdraw(&mut self, now: f64, id: NodeId) {

@@ -6,6 +6,7 @@ mod fleet;
 mod marks;
 mod patch;
 mod reach;
+mod schedule;
 mod settings;
 mod settle;
 
@@ -18,6 +19,7 @@ use ordered_float::OrderedFloat;
 pub use self::audit::LimitedViolation;
 use self::fleet::{Fleet, Node};
 use self::reach::Reach;
+pub use self::schedule::Schedule;
 pub use self::settings::{LimitedCounters, LimitedSettings, Roles};
 use self::settings::{check_amount, check_capacity};
 use crate::{Link, LinkChange, RoleChange, TrackError, Tracker};
@@ -179,7 +181,7 @@ impl<const D: usize> Tracker<D> for Limited<D> {
         }
         let (capacity, link) = (self.settings.capacity.unwrap_or(f64::INFINITY), Link::default());
         let newcomer =
-            Node { plan, weights, load: None, capacity, arrived: self.now, link, expiry: None };
+            Node { plan, weights, load: None, capacity, is_new: true, link, expiry: None };
         self.fleet.admit(self.now, node, newcomer);
         self.change(node, |_| ())
     }
@@ -216,6 +218,10 @@ impl<const D: usize> Tracker<D> for Limited<D> {
             }
         }
         Ok(())
+    }
+
+    fn set_weights(&mut self, node: NodeId, weights: Weights) -> Result<(), TrackError> {
+        self.change(node, |node| node.weights = weights)
     }
 
     fn advance_to(&mut self, time: f64) -> Result<(), TrackError> {

@@ -37,6 +37,11 @@ impl<const D: usize> Limited<D> {
     }
 
     pub(super) fn settle(&mut self) {
+        self.keep_limits();
+        self.fleet.forget_newcomers();
+    }
+
+    fn keep_limits(&mut self) {
         while let Some(&(_, node)) = self.expiries.first().filter(|it| it.0.0 <= self.now) {
             self.set_expiry(node, None);
             self.doubtful.push(node);
@@ -140,7 +145,7 @@ impl<const D: usize> Limited<D> {
         }
         match node.link.facility {
             Some(facility) => self.fleet.members(facility).nth(LARGE_CELL).is_none(),
-            None => node.arrived == self.now,
+            None => node.is_new,
         }
     }
 

@@ -187,6 +187,28 @@ impl<const D: usize> Tracker<D> for Steady<D> {
         Ok(())
     }
 
+    fn set_weights(&mut self, node: NodeId, weights: Weights) -> Result<(), TrackError> {
+        let (object, now) = (self.object(node)?, self.now());
+        let slot = self.layout.slots[object];
+        if let Some(key) = slot.cell.filter(|_| slot.is_facility()) {
+            self.close(key);
+        }
+        let old = self.layout.withdraw(object);
+        self.typical_cost.count(old.weights.opening_cost(), -1.0);
+        self.typical_cost.count(weights.opening_cost(), 1.0);
+        let position = self.simulator.position(object).ok_or(TrackError::UnknownNode(node))?;
+        let mut member = Member::newcomer(object, weights, position, now);
+        (member.arrived, member.is_new) = (old.arrived, old.is_new);
+        member.share = self.typical_cost.share(weights.opening_cost(), self.settings.switch_cost);
+        self.join_frame(&mut member);
+        if slot.is_facility() {
+            self.layout.open_cell(member)
+        } else {
+            self.layout.admit(member)
+        }
+        Ok(())
+    }
+
     fn advance_to(&mut self, time: f64) -> Result<(), TrackError> {
         let refusal = TrackError::Time { now: self.now(), requested: time };
         if !(time >= self.now() && geom::in_range(time)) {

@@ -142,13 +142,19 @@ impl<const D: usize> World<D> {
         let node = NodeId(3 * self.random.random_range(0..self.nodes.len() as u32 + 2));
         let Some((_, old)) = self.nodes.get(&node) else { return self.arrive(node) };
         let here = old.position(self.tracker.now());
-        let (action, elsewhere) = (self.random.random_range(0..4), self.place());
+        let (action, elsewhere) = (self.random.random_range(0..5), self.place());
         let plan = self.plan(if action == 0 { elsewhere } else { here });
         match action {
             0 => self.tracker.jump(node, plan.clone()).unwrap(),
             1 => {
                 self.nodes.remove(&node);
                 return self.tracker.remove(node).unwrap();
+            }
+            2 => {
+                let (weights, factor) =
+                    (&mut self.nodes.get_mut(&node).unwrap().0, self.random.random_range(-2..=2));
+                *weights = Weights::new(weights.opening_cost() * 2f64.powi(factor), 1.0).unwrap();
+                return self.tracker.set_weights(node, *weights).unwrap();
             }
             _ => self.tracker.set_plan(node, plan.clone()).unwrap(),
         }

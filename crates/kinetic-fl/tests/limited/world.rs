@@ -127,7 +127,7 @@ impl<const D: usize> World<D> {
             self.nodes.insert(id, Node { plan, weights, load: 1.0, capacity });
             return;
         };
-        match random.random_range(0..6) {
+        match random.random_range(0..7) {
             0 => tracker.remove(id).map(|()| drop(self.nodes.remove(&id))),
             1 => {
                 node.load = *[0.0, 0.1, 0.2, 2.0, 9.0].choose(random).unwrap();
@@ -141,6 +141,11 @@ impl<const D: usize> World<D> {
                 let [other, backup] = [(); 2].map(|()| NodeId(random.random_range(0..=id.0 + 1)));
                 let links = [Link::new(id, None), Link::new(other, Some(backup)), Link::default()];
                 tracker.assign(id, *links.choose(random).unwrap())
+            }
+            4 => {
+                let [cost, demand] = [node.weights.opening_cost(), node.weights.demand()];
+                node.weights = Weights::new(cost * 3.0, demand / 2.0).unwrap();
+                tracker.set_weights(id, node.weights)
             }
             _ => {
                 node.plan = plan.clone();

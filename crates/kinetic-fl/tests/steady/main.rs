@@ -4,6 +4,7 @@ mod convoys;
 mod crowds;
 mod guarantee;
 mod interface;
+mod weights;
 mod work;
 
 use fl_core::Instance;

@@ -7,6 +7,7 @@ mod dig;
 mod flags;
 mod generate;
 mod inspect;
+mod live;
 mod place;
 mod session;
 mod tiles;
@@ -24,6 +25,7 @@ use crate::flags::BadUsage;
 const EXAMPLES: &str = "\
 Examples:
   geoassign track ships.csv --cost 10000 --out out
+  geoassign generate waypoint --pace 5 | geoassign live --range 35
   geoassign place towns.csv --facilities 12
   geoassign generate dig-mixed | geoassign unearth - --range 1";
 
@@ -45,6 +47,8 @@ struct Arguments {
 enum Command {
     /// Keep good facilities among moving nodes
     Track(track::Arguments),
+    /// Do so on a live feed of fixes from standard input
+    Live(live::Arguments),
     /// Choose facilities in one snapshot
     Place(place::Arguments),
     /// Send robots to treasures
@@ -66,6 +70,7 @@ fn run(Arguments { command, quiet, seed }: Arguments) -> Result<()> {
     let console = Console::new(quiet);
     match command {
         Command::Track(arguments) => track::run(&arguments, &console, seed),
+        Command::Live(arguments) => live::run(&arguments, &console),
         Command::Place(arguments) => place::run(&arguments, &console, seed),
         Command::Unearth(arguments) => dig::run(&arguments, &console, seed),
         Command::Compare(arguments) => compare::run(&arguments, &console, seed),

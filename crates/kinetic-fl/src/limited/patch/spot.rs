@@ -77,7 +77,7 @@ pub(super) fn spots<'a, const D: usize>(
         let is_outside = |other: &NodeId| scope.places.get(other).is_none();
         let outside =
             || fleet.members(id).filter(is_outside).map(|it| fleet.nodes[&it].load()).sum();
-        let is_new = node.arrived == now;
+        let is_new = node.is_new;
         Spot {
             at: position(&piece, now),
             velocity: piece.velocity(now).map(|it| it.clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE)),

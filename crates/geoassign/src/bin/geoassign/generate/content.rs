@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::iter::{once, repeat};
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use fl_core::{Scenario, Weights};
@@ -23,6 +24,8 @@ pub struct Moving {
     frames: Box<dyn Iterator<Item = Vec<Point<2>>>>,
     samples_per_unit: f64,
     pub samples: usize,
+    /// The samples to write in a second, if not as many as can be.
+    pub pace: Option<f64>,
 }
 
 impl Moving {
@@ -34,14 +37,26 @@ impl Moving {
         let round = |point: Point<2>| point.map(|at| (at * 1e4).round() / 1e4);
         let frames = scenario.frames().map(move |frame| frame.into_iter().map(round).collect());
         let weights = weights.collect::<Result<_, _>>()?;
-        Ok(Self { weights, frames: Box::new(frames), samples_per_unit: 1.0, samples: 200 })
+        Ok(Self {
+            weights,
+            frames: Box::new(frames),
+            samples_per_unit: 1.0,
+            samples: 200,
+            pace: None,
+        })
     }
 
     /// The move takes from time 0 to 1. The nodes stay until 2, so that its effect is on record.
     pub fn cascade(Cascade { before, after, .. }: Cascade) -> Self {
         let frames =
             Box::new(once(before.points().to_vec()).chain(repeat(after.points().to_vec())));
-        Self { weights: before.weights().to_vec(), frames, samples_per_unit: 1.0, samples: 3 }
+        Self {
+            weights: before.weights().to_vec(),
+            frames,
+            samples_per_unit: 1.0,
+            samples: 3,
+            pace: None,
+        }
     }
 
     /// The samples take in both the times when the nodes meet and those when they are apart.
@@ -51,14 +66,19 @@ impl Moving {
         let times = (0_u64..).map(move |sample| sample as f64 / samples_per_unit);
         let frames = times.map(move |time| plans.iter().map(|plan| plan.position(time)).collect());
         let samples = (motion.duration() * samples_per_unit) as usize + 1;
-        Self { weights, frames: Box::new(frames), samples_per_unit, samples }
+        Self { weights, frames: Box::new(frames), samples_per_unit, samples, pace: None }
     }
 
     fn write(self, out: &mut dyn Write, observer: &dyn Observer) -> io::Result<()> {
         let mut header = vec!["id", "time", "x", "y", "cost", "demand"];
         header.retain(|&column| column != "time" || self.samples > 1);
-        let mut table = TableWriter::new(out, &header)?;
+        let (mut table, started) = (TableWriter::new(out, &header)?, Instant::now());
         for (sample, frame) in (0..self.samples).zip(self.frames) {
+            if let Some(pace) = self.pace {
+                table.flush()?;
+                let due = Duration::from_secs_f64(sample as f64 / pace);
+                std::thread::sleep(due.saturating_sub(started.elapsed()));
+            }
             let time = Cell::Number(sample as f64 / self.samples_per_unit);
             for ((id, at), weights) in (0..).map(Cell::Whole).zip(frame).zip(&self.weights) {
                 let [x, y, cost, demand] =

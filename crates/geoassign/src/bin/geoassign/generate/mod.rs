@@ -16,7 +16,7 @@ use unearth::generate::{self as dig, Question, Strengths};
 
 use self::content::{Content, Moving};
 use crate::console::Console;
-use crate::flags::{BadUsage, not_negative};
+use crate::flags::{BadUsage, not_negative, number_in};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -36,6 +36,10 @@ pub struct Arguments {
     /// [default: 8]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(2..=10_000))]
     group_size: Option<u32>,
+    /// Write so many samples a second to standard output, as a feed for `live`
+    #[arg(long, value_name = "N", conflicts_with = "out", help_heading = "Output")]
+    #[arg(value_parser = |text: &str| number_in(text, 1e-6, 1e9))]
+    pace: Option<f64>,
     /// Write to this .csv file, or to SCENARIO.csv in this folder, not to standard output
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     out: Option<PathBuf>,
@@ -97,10 +101,14 @@ impl Scenario {
 }
 
 pub fn run(arguments: &Arguments, console: &Console, seed: u64) -> Result<()> {
-    let content = content(arguments, console, seed)?;
+    let mut content = content(arguments, console, seed)?;
+    if let Content::Moving(moving) = &mut content {
+        moving.pace = arguments.pace;
+    }
     let name = name_of(&arguments.scenario);
     let unused = [
         arguments.cost.map(|_| "--cost").filter(|_| !arguments.scenario.is_random_motion()),
+        arguments.pace.map(|_| "--pace").filter(|_| !matches!(content, Content::Moving(_))),
         arguments.samples.map(|_| "--samples").filter(|_| !matches!(content, Content::Moving(_))),
         arguments
             .group_size
