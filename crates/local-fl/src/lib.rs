@@ -48,7 +48,7 @@ pub use dynamics::Dynamics;
 pub use error::LocalError;
 pub use inbox::{Dropped, Message};
 pub use local::{Local, LocalAnnouncement, LocalNode};
-pub use node::{Announcement, Audience, Neighbour, Node, Rule, View};
+pub use node::{Announcement, Audience, Neighbour, Node, Reweigh, Rule, View};
 pub use peer::Peer;
 pub use simulator::{Activation, Affected, Conditions, Links, Radio, Report, Simulator};
 pub use space::{Matrix, Network, Points, Space};

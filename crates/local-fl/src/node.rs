@@ -46,6 +46,13 @@ pub trait Node: Clone + Debug {
     fn corrupt(&mut self, seed: u64);
 }
 
+/// A node whose opening cost and demand can change, as when its battery drains.
+pub trait Reweigh: Node {
+    /// Takes new weights in O(1), and keeps its role until its rule says otherwise. Its
+    /// [`view_radius`](Node::view_radius) follows them.
+    fn set_weights(&mut self, weights: Weights);
+}
+
 /// The whole state that a node shows. A later one replaces all earlier ones, so any of them may be
 /// lost or repeated. Deserialising checks every number.
 pub trait Announcement: Copy + Debug + PartialEq + Serialize + DeserializeOwned {

@@ -6,7 +6,7 @@ use fl_core::{NodeId, Role, Weights};
 
 use crate::inbox::Inbox;
 use crate::pace::Pace;
-use crate::{Announcement, Dropped, Message, Neighbour, Node, Rule, View};
+use crate::{Announcement, Dropped, Message, Neighbour, Node, Reweigh, Rule, View};
 
 /// Runs one node in a real process: it orders heartbeats, and lets silent neighbours expire.
 ///
@@ -76,6 +76,14 @@ impl<R: Rule> Peer<R> {
     /// distance if `distance` gives none that is valid.
     pub fn remeasure(&mut self, distance: impl FnMut(NodeId) -> Option<f64>) {
         self.inbox.remeasure(distance);
+    }
+
+    /// Gives the node new weights, in O(1). It keeps its role until its rule says otherwise.
+    pub fn set_weights(&mut self, weights: Weights)
+    where
+        R::Node: Reweigh,
+    {
+        self.node.set_weights(weights);
     }
 
     /// Lets silent neighbours expire, and activates the node. Returns whether to broadcast at once:

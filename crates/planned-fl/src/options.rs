@@ -56,6 +56,9 @@ pub enum Error {
     /// The visit with this number does not end after it starts, or a time is NaN or beyond 1e100.
     #[error("visit {0} must end after it starts, at times within 1e100")]
     Visit(usize),
+    /// The times of the reweighings of the visit with this number do not rise.
+    #[error("the weights of visit {0} must change at rising times")]
+    Reweighings(usize),
     /// The step is so short that planning would take hours.
     #[error(
         "the step makes {entries:.1e} pairs of a node and a step; give one of {least:.1e} or more"
@@ -87,6 +90,8 @@ impl Options {
         let is_wrong = |Visit { during, .. }: &Visit<'_, D>| {
             during.is_empty() || !geom::in_range(during.start) || !geom::in_range(during.end)
         };
-        visits.iter().position(is_wrong).map_or(Ok(()), |visit| Err(Error::Visit(visit)))
+        let is_jumbled = |visit: &Visit<'_, D>| !visit.reweighings.is_sorted_by(|a, b| a.0 < b.0);
+        let wrong = visits.iter().position(is_wrong).map(Error::Visit);
+        wrong.or(visits.iter().position(is_jumbled).map(Error::Reweighings)).map_or(Ok(()), Err)
     }
 }

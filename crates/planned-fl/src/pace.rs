@@ -115,7 +115,7 @@ fn busy_time<const D: usize>(visits: &[Visit<'_, D>]) -> f64 {
     busy
 }
 
-/// The geometric mean of the positive opening costs. A change disturbs a network no less because
+/// The geometric mean of the positive opening costs on arrival. A change disturbs a network no less because
 /// the node is cheap, so all pay alike.
 fn typical_cost<const D: usize>(visits: &[Visit<'_, D>]) -> f64 {
     let costs = visits.iter().map(|visit| visit.weights.opening_cost()).filter(|&cost| cost > 0.0);
@@ -156,17 +156,20 @@ fn pairs_at<'a, const D: usize>(
     let present = visits.iter().filter(|visit| visit.during.contains(&time));
     let nodes: Vec<_> = present.map(|visit| (visit.position(time), visit)).collect();
     let demands: NeighbourIndex<f64, D> =
-        nodes.iter().map(|it| (it.0, it.1.weights.demand())).collect();
+        nodes.iter().map(|it| (it.0, it.1.weights_at(time).demand())).collect();
     let index: NeighbourIndex<usize, D> = nodes.iter().map(|it| it.0).zip(0..).collect();
     let count = count.min(nodes.len());
     let pair = |drawn: usize| {
         let own = drawn * nodes.len() / count;
         let (point, visit) = nodes[own];
-        let radius = radius_at(&demands, &point, visit.weights.opening_cost());
+        let weights = visit.weights_at(time);
+        let radius = radius_at(&demands, &point, weights.opening_cost());
         let (mut other, nearest) = index.nearest_where(&point, |other| other != own)?;
         let (mut seen, mut inside) = (0, Vec::new());
         index.within(&point, (2.0 * radius).min(range), |near, apart| {
-            inside.extend((apart <= radius).then(|| (apart, nodes[near].1.weights.demand())));
+            inside.extend(
+                (apart <= radius).then(|| (apart, nodes[near].1.weights_at(time).demand())),
+            );
             seen += u32::from(near != own);
             if near != own && random.random_ratio(1, seen) {
                 other = near;
@@ -174,7 +177,7 @@ fn pairs_at<'a, const D: usize>(
         });
         let crowd = inside.len() as f64;
         let scale = mean(inside.into_iter()).max(0.5 * nearest);
-        let weight = visit.weights.demand() * scale.min(radius) / count as f64;
+        let weight = weights.demand() * scale.min(radius) / count as f64;
         (scale > 0.0 && weight > 0.0).then_some(Pair {
             time,
             nodes: [visit, nodes[other].1],

@@ -72,6 +72,10 @@ pub struct Step<const D: usize> {
     pub handles: Vec<IndexHandle>,
 }
 
+fn middle(during: &Range<f64>) -> f64 {
+    (during.start + 0.5 * (during.end - during.start)).min(during.end.next_down())
+}
+
 impl<const D: usize> Step<D> {
     /// A step of the visits numbered in `present`, without links or facilities. Takes O(n log n).
     pub fn new(
@@ -81,12 +85,13 @@ impl<const D: usize> Step<D> {
         range: Option<f64>,
     ) -> Self {
         let length = during.end - during.start;
-        let middle = (during.start + 0.5 * length).min(during.end.next_down());
+        let middle = middle(&during);
         let place = |&visit: &u32| (visits[visit as usize].position(middle), visit);
         let mut places: Vec<_> = present.iter().map(place).collect();
         let blocks = Blocks::new(&mut places);
         let entry = |&(point, visit): &(Point<D>, u32)| {
-            let Visit { weights, during: own, .. } = &visits[visit as usize];
+            let (weights, own) =
+                (visits[visit as usize].weights_at(middle), &visits[visit as usize].during);
             let counts = own.contains(&middle);
             let time = if counts { length } else { 0.0 };
             Entry {
@@ -158,7 +163,9 @@ impl<const D: usize> Step<D> {
     /// The nodes that are present at the middle, with their weights for a unit of time, and the
     /// entry of each.
     pub fn instance(&self, visits: &[Visit<'_, D>]) -> (Instance<D>, Vec<u32>) {
-        let node = |entry: &Entry<D>| (entry.point, visits[entry.visit as usize].weights);
+        let middle = middle(&self.during);
+        let node =
+            |entry: &Entry<D>| (entry.point, visits[entry.visit as usize].weights_at(middle));
         let instance = Instance::new(self.counted().map(|(entry, _)| node(entry)));
         (instance.expect("positions are clamped"), self.counted().map(|(_, at)| at).collect())
     }

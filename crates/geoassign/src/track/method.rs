@@ -196,7 +196,7 @@ impl<const D: usize> Recording<D> {
 
     fn run_swarm(
         &self,
-        rule: impl local_fl::Rule,
+        rule: impl local_fl::Rule<Node: local_fl::Reweigh>,
         settings: &Settings,
         observer: &dyn Observer,
     ) -> Result<Run, Error> {
@@ -254,10 +254,11 @@ impl<const D: usize> Recording<D> {
 
     /// Names the first node whose weights `Kinetic` refuses.
     fn unsupported_weights(&self) -> Option<String> {
-        let mut nodes = self.visits.iter().map(|&(node, _)| node);
-        let id = self
-            .outline
-            .name(nodes.find(|node| !Kinetic::<D>::supports(self.weights()[node.index()]))?);
+        let arrivals = self.visits.iter().map(|(node, visit)| (visit.start, *node));
+        let mut all = arrivals.chain(self.reweighings());
+        let (_, node) =
+            all.find(|&(time, node)| !Kinetic::<D>::supports(self.weights_at(node, time)))?;
+        let id = self.outline.name(node);
         Some(format!(
             "it needs an opening cost and a demand from 1e-40 to 1e40, which node {id} lacks"
         ))

@@ -54,10 +54,13 @@ impl<const D: usize> Recording<D> {
         if let Some(seconds) = settings.time_limit {
             options.most_entries = (ENTRIES_A_SECOND * seconds).max(FEWEST_ENTRIES) as usize;
         }
-        let visits = self
-            .visits
-            .iter()
-            .map(|(node, it)| Visit::new(self.weights()[node.index()], &it.plan, it.start..it.end));
+        let visits = self.visits.iter().map(|(node, it)| {
+            let mut visit =
+                Visit::new(self.weights_at(*node, it.start), &it.plan, it.start..it.end);
+            let times = self.reweighings_in(*node, it);
+            visit.reweighings.extend(times.map(|time| (time, self.weights_at(*node, time))));
+            visit
+        });
         let visits: Vec<_> = visits.collect();
         let schedule = planned_fl::plan_watched(&visits, &options, &Clock { deadline, observer })
             .map_err(Error::input)?;
@@ -73,7 +76,7 @@ impl<const D: usize> Recording<D> {
             samples: Some((schedule.steps.len(), schedule.step)),
             switch_cost: Some(options.switch_cost),
             total: Some(total),
-            ..self.link_roles(self.roles(&schedule.terms), settings, observer)?
+            ..self.link_roles(self.roles(&schedule.terms), &[], settings, observer)?
         })
     }
 

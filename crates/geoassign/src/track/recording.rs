@@ -148,16 +148,24 @@ impl<const D: usize> Recording<D> {
 
     /// The times at which a node's weights change while it is present, in order.
     pub(super) fn reweighings(&self) -> Vec<(f64, NodeId)> {
-        let during = |(node, visit): &(NodeId, Visit<D>)| {
-            let steps = self.outline.reweighings.get(node).map_or(&[][..], Vec::as_slice);
-            let later = &steps[steps.partition_point(|step| step.time <= visit.start)..];
-            Vec::from_iter(
-                later.iter().take_while(|it| it.time < visit.end).map(|it| (it.time, *node)),
-            )
-        };
-        let mut all: Vec<_> = self.visits.iter().flat_map(during).collect();
+        let during = self
+            .visits
+            .iter()
+            .flat_map(|(node, visit)| self.reweighings_in(*node, visit).map(|time| (time, *node)));
+        let mut all: Vec<_> = during.collect();
         all.sort_by(|a, b| a.0.total_cmp(&b.0));
         all
+    }
+
+    /// The same for one visit.
+    pub(super) fn reweighings_in(
+        &self,
+        node: NodeId,
+        visit: &Visit<D>,
+    ) -> impl Iterator<Item = f64> {
+        let steps = self.outline.reweighings.get(&node).map_or(&[][..], Vec::as_slice);
+        let later = &steps[steps.partition_point(|step| step.time <= visit.start)..];
+        later.iter().map(|step| step.time).take_while(|&time| time < visit.end)
     }
 
     /// The opening cost of the nodes that do not keep their own, if there are any.

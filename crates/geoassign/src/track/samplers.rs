@@ -1,7 +1,7 @@
 //! The methods that work sample by sample.
 
 use fl_core::{Instance, NodeId, Role};
-use local_fl::{Points, Rule, Simulator};
+use local_fl::{Points, Reweigh, Rule, Simulator};
 use rayon::prelude::*;
 
 use super::recording::Sample;
@@ -52,7 +52,7 @@ impl<R: Rule, const D: usize> Swarm<R, D> {
     }
 }
 
-impl<R: Rule, const D: usize> Sampler<D> for Swarm<R, D> {
+impl<R: Rule<Node: Reweigh>, const D: usize> Sampler<D> for Swarm<R, D> {
     fn solve(&mut self, Sample { nodes, instance, .. }: &Sample<D>) -> Result<Vec<NodeId>> {
         let mut staying = nodes.clone();
         staying.sort_unstable();
@@ -66,7 +66,10 @@ impl<R: Rule, const D: usize> Sampler<D> for Swarm<R, D> {
         {
             let done = match self.simulator.role(node) {
                 Role::Absent => self.simulator.arrive(node, point, weights),
-                _ => self.simulator.move_to(node, point),
+                _ => self
+                    .simulator
+                    .move_to(node, point)
+                    .and_then(|()| self.simulator.set_weights(node, weights)),
             };
             done.map_err(Error::input)?;
         }

@@ -205,7 +205,9 @@ fn a_closed_output_ends_the_run_quietly_with_the_state_saved() {
 fn track_follows_a_cost_that_changes_between_rows() {
     let rows = "id,time,x,y,cost\na,0,0,0,5\na,4,0,0,50\na,9,0,0,\nb,0,1,0,20\nb,9,1,0,\n";
     let sandbox = Sandbox::with(rows);
-    for flags in ["", "--range 9", "-m resolve --step 1", "-m local-steady --step 1"] {
+    for flags in
+        ["", "--range 9", "-m resolve --step 1", "-m local-steady --step 1", "-m plan --step 1"]
+    {
         let run = sandbox.ok(&format!("track in.csv {flags} --out out"));
         let roles = sandbox.read("out/roles.csv");
         assert!(

@@ -11,7 +11,7 @@ pub use announcement::LocalAnnouncement;
 
 use crate::chance::draw;
 use crate::radius::{FIRST_LOOK, find_radius};
-use crate::{Conditions, Neighbour, Node, Rule, View};
+use crate::{Conditions, Neighbour, Node, Reweigh, Rule, View};
 
 /// The rule of chapter 9: a node changes its role whenever [`Invariant::BALLS`] fails at it.
 ///
@@ -141,6 +141,12 @@ fn until(
     move |other| {
         *found = test(other.distance, other.says);
         if *found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl Reweigh for LocalNode {
+    fn set_weights(&mut self, weights: Weights) {
+        self.weights = weights;
     }
 }
 

@@ -4,7 +4,7 @@ use fl_core::{NodeId, Role, Weights};
 
 use super::{Resident, Simulator, Slot, put};
 use crate::chance::draw;
-use crate::{Audience, LocalError, Matrix, Network, Node, Rule, Space};
+use crate::{Audience, LocalError, Matrix, Network, Node, Reweigh, Rule, Space};
 
 /// Each disturbance takes time linear in the nodes that can see it, unless it says otherwise.
 impl<R: Rule, S: Space> Simulator<R, S> {
@@ -65,6 +65,25 @@ impl<R: Rule, S: Space> Simulator<R, S> {
             self.note_disturbance(slot);
             self.medium.relocate(slot, place);
             self.attention.relocate(&self.medium.space, slot, place);
+            self.note_disturbance(slot);
+        }
+        Ok(())
+    }
+
+    /// Gives a node new weights. It keeps its role until its rule says otherwise.
+    ///
+    /// # Errors
+    /// If the node is absent.
+    pub fn set_weights(&mut self, node: NodeId, weights: Weights) -> Result<(), LocalError>
+    where
+        R::Node: Reweigh,
+    {
+        let slot = self.slot(node)?;
+        let resident = &mut self.residents[slot.index()];
+        if std::mem::replace(&mut resident.weights, weights) != weights {
+            resident.node.set_weights(weights);
+            self.range = self.range.max(resident.node.view_radius());
+            self.publish(slot);
             self.note_disturbance(slot);
         }
         Ok(())

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cover::Cover;
 use super::{LocalSteady, REACH, SteadyAnnouncement, SteadyNode};
-use crate::{Announcement, Audience, LocalError, Neighbour, Node, Rule, View};
+use crate::{Announcement, Audience, LocalError, Neighbour, Node, Reweigh, Rule, View};
 
 /// [`LocalSteady`] where each client also needs a second facility in range. Make one with
 /// [`LocalSteady::with_backup`].
@@ -35,9 +35,15 @@ impl Rule for SteadyBackup {
 
     fn start(&self, id: NodeId, weights: Weights, seed: u64) -> BackupNode {
         let mut node = self.0.start(id, weights, seed);
-        let penalty = REACH * weights.opening_cost();
+        let penalty = Cover::penalty(weights);
         node.says.cover = Some(Cover { backup: None, has_spare: false, penalty });
         BackupNode(node)
+    }
+}
+
+impl Reweigh for BackupNode {
+    fn set_weights(&mut self, weights: Weights) {
+        self.0.set_weights(weights);
     }
 }
 

@@ -1,9 +1,9 @@
 //! A client's need of a second facility, as a price that it pays while it has none.
 
-use fl_core::NodeId;
+use fl_core::{NodeId, Weights};
 use serde::{Deserialize, Serialize};
 
-use super::SteadyAnnouncement;
+use super::{REACH, SteadyAnnouncement};
 
 /// What a node that needs a backup announces besides its service.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -14,6 +14,12 @@ pub(super) struct Cover {
     pub has_spare: bool,
     /// What it pays as a client without a backup. That is more than it would pay to open.
     pub penalty: f64,
+}
+
+impl Cover {
+    pub fn penalty(weights: Weights) -> f64 {
+        REACH * weights.opening_cost()
+    }
 }
 
 impl SteadyAnnouncement {

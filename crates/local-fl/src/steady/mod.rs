@@ -18,11 +18,12 @@ use serde::{Deserialize, Serialize};
 pub use announcement::SteadyAnnouncement;
 pub use backup::{BackupAnnouncement, BackupNode, SteadyBackup};
 use bid::Bid;
+use cover::Cover;
 use patience::Patience;
 
 use crate::chance::draw;
 use crate::error::checked_range;
-use crate::{LocalError, Node, Rule, View};
+use crate::{LocalError, Node, Reweigh, Rule, View};
 
 /// The reach that a node picks, in Mettu-Plaxton radii.
 const REACH: f64 = 2.25;
@@ -157,6 +158,16 @@ impl SteadyNode {
     /// Its Mettu-Plaxton radius when it is alone, which is its longest.
     fn lone_radius(&self) -> f64 {
         if self.is_free() { 0.0 } else { self.weights.opening_cost() / self.demand() }
+    }
+}
+
+impl Reweigh for SteadyNode {
+    fn set_weights(&mut self, weights: Weights) {
+        if std::mem::replace(&mut self.weights, weights) != weights {
+            self.is_hopeful = true;
+            self.patience.forget_openings();
+            self.says.cover.iter_mut().for_each(|cover| cover.penalty = Cover::penalty(weights));
+        }
     }
 }
 

@@ -72,6 +72,10 @@ impl Patience {
         self.lacking.is_some()
     }
 
+    pub fn forget_openings(&mut self) {
+        self.openings = 0;
+    }
+
     pub fn may_open(&self) -> bool {
         self.openings < MOST_OPENINGS
     }

@@ -89,12 +89,16 @@ pub enum Disturbance {
     Leave(u32),
     Crash(u32),
     Corrupt(u32),
+    Reweigh(u32, Weights),
 }
 
 impl Disturbance {
-    pub fn apply<R: Rule>(self, swarm: &mut Simulator<R, Points<2>>) {
-        let (Self::Put(node, _) | Self::Leave(node) | Self::Crash(node) | Self::Corrupt(node)) =
-            self;
+    pub fn apply<R: Rule<Node: Reweigh>>(self, swarm: &mut Simulator<R, Points<2>>) {
+        let (Self::Put(node, _)
+        | Self::Leave(node)
+        | Self::Crash(node)
+        | Self::Corrupt(node)
+        | Self::Reweigh(node, _)) = self;
         let (node, is_present) = (NodeId(node), swarm.role(NodeId(node)) != Role::Absent);
         let outcome = match self {
             Self::Put(_, place) if !is_present => {
@@ -104,6 +108,7 @@ impl Disturbance {
             Self::Leave(_) => swarm.leave(node),
             Self::Crash(_) => swarm.crash(node),
             Self::Corrupt(_) => swarm.corrupt(node),
+            Self::Reweigh(_, weights) => swarm.set_weights(node, weights),
         };
         assert_eq!(outcome.is_ok(), is_present);
     }
@@ -118,12 +123,13 @@ pub fn disturbances(count: u32, extent: f64) -> impl Strategy<Value = Vec<(Distu
         1 => (0..count).prop_map(Disturbance::Leave),
         1 => (0..count).prop_map(Disturbance::Crash),
         2 => (0..count).prop_map(Disturbance::Corrupt),
+        2 => (0..count, 0.1..30.0, 0.1..4.0).prop_map(|(node, cost, demand)| Disturbance::Reweigh(node, weights(cost, demand))),
     ];
     prop::collection::vec((disturbance, prop::sample::select(&[0, 1, 2, 3, 7, 40][..])), 0..12)
 }
 
 /// Where the nodes settle after `script`.
-pub fn after<R: Rule>(
+pub fn after<R: Rule<Node: Reweigh>>(
     rule: R,
     conditions: Conditions,
     nodes: &Nodes,

@@ -172,3 +172,23 @@ fn what_version_1_stored_is_read_and_written_as_it_was() {
     let stored: Stored = serde_json::from_str(text).unwrap();
     assert_eq!(serde_json::to_string(&stored).unwrap(), text);
 }
+
+#[test]
+fn a_facility_keeps_its_role_under_a_new_cost_until_a_handover_pays() {
+    let peer =
+        |id, cost| Peer::new(&LocalSteady::default(), NodeId(id), weights(cost, 1.0), 1, EXPIRY);
+    let (mut peers, mut now) = ([peer(0, 10.0), peer(1, 20.0)], Duration::ZERO);
+    for (cost, facility) in [(10.0, 0), (21.0, 0), (60.0, 1)] {
+        peers[0].set_weights(weights(cost, 1.0));
+        for _ in 0..100 {
+            now += EXPIRY / 50;
+            for from in [0, 1] {
+                let heartbeat = peers[from].heartbeat();
+                peers[1 - from].receive(heartbeat, 1.0, now).unwrap();
+                peers[1 - from].step(now);
+            }
+            assert!(cost != 21.0 || peers[0].role() == Role::Facility);
+        }
+        assert!(peers.iter().all(|peer| peer.server().unwrap().0 == NodeId(facility)), "{cost}");
+    }
+}

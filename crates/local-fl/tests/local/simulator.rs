@@ -48,7 +48,13 @@ impl<N: Node> Node for Restless<N> {
     }
 }
 
-fn assert_sleep_changes_nothing<R: Rule>(
+impl<N: Reweigh> Reweigh for Restless<N> {
+    fn set_weights(&mut self, weights: Weights) {
+        self.0.set_weights(weights);
+    }
+}
+
+fn assert_sleep_changes_nothing<R: Rule<Node: Reweigh>>(
     rule: R,
     conditions: Conditions,
     nodes: &Nodes,

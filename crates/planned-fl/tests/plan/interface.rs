@@ -60,7 +60,7 @@ fn extreme_magnitudes_give_valid_schedules() {
                 let path = FlightPlan::<1>::stationary([at * size].into()).unwrap();
                 (Weights::new(cost, demand).unwrap(), path, during.clone())
             };
-            let world = World { nodes: [0.0, 1.0, 5.0].map(node).into(), length: size };
+            let world = World { nodes: [0.0, 1.0, 5.0].map(node).into(), length: size, turn: None };
             for range in [None, Some(size)] {
                 let schedule = world.plan(|it| (it.range, it.effort) = (range, 0.01));
                 world.check(&schedule, range);

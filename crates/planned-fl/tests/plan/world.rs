@@ -13,13 +13,15 @@ pub struct World<const D: usize> {
     pub nodes: Vec<(Weights, FlightPlan<D>, Range<f64>)>,
     /// A typical distance between neighbours.
     pub length: f64,
+    /// From this time on, each node has the weights of the next.
+    pub turn: Option<f64>,
 }
 
 impl World<2> {
     pub fn of(scenario: &Scenario, samples: usize) -> Self {
         let nodes = scenario.weights().into_iter().zip(scenario.plans(samples));
         let nodes = nodes.map(|(weights, path)| (weights, path, 0.0..samples as f64 - 1.0));
-        Self { nodes: nodes.collect(), length: 10.0 }
+        Self { nodes: nodes.collect(), length: 10.0, turn: None }
     }
 }
 
@@ -39,7 +41,11 @@ impl<const D: usize> World<D> {
             let start = whole(-(end as i32)..end as i32).max(0.0);
             (weights, path.unwrap(), start..(start + whole(1..2 * end as i32)).min(end.into()))
         };
-        Self { nodes: (0..nodes).map(node).collect(), length: 2.0 }
+        Self {
+            nodes: (0..nodes).map(node).collect(),
+            length: 2.0,
+            turn: seed.is_multiple_of(3).then_some(f64::from(end / 2)),
+        }
     }
 
     /// A crowd whose clusters travel, and whose nodes turn, curve, arrive and leave at any time.
@@ -67,14 +73,25 @@ impl<const D: usize> World<D> {
             let during = start..(start + end * random.random_range(0.01..2.0)).min(end);
             (Weights::new(crowd.costs[node], crowd.demands[node]).unwrap(), path.unwrap(), during)
         };
-        Self { nodes: (0..nodes).map(node).collect(), length }
+        Self {
+            nodes: (0..nodes).map(node).collect(),
+            length,
+            turn: seed.is_multiple_of(3).then_some(0.4 * end),
+        }
     }
 
     pub fn visits(&self) -> Vec<Visit<'_, D>> {
-        self.nodes
-            .iter()
-            .map(|(weights, path, during)| Visit::new(*weights, path, during.clone()))
-            .collect()
+        let visits = self.nodes.iter().enumerate().map(|(node, (weights, path, during))| {
+            let mut visit = Visit::new(*weights, path, during.clone());
+            visit.reweighings.extend(self.turn.map(|time| (time, self.weights(node, time))));
+            visit
+        });
+        visits.collect()
+    }
+
+    fn weights(&self, node: usize, time: f64) -> Weights {
+        let has_turned = self.turn.is_some_and(|turn| turn <= time);
+        self.nodes[(node + usize::from(has_turned)) % self.nodes.len()].0
     }
 
     pub fn plan(&self, change: impl FnOnce(&mut Options)) -> Schedule {
@@ -94,7 +111,7 @@ impl<const D: usize> World<D> {
     /// The cost at `time`, which is infinite unless each node has a facility that `may_serve` it.
     pub fn cost(&self, time: f64, open: &[usize], may_serve: impl Fn(usize, usize) -> bool) -> f64 {
         let of_node = |node: usize| {
-            let weights = self.nodes[node].0;
+            let weights = self.weights(node, time);
             if open.contains(&node) {
                 return weights.opening_cost();
             }
