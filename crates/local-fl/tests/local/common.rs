@@ -2,7 +2,7 @@
 
 use fl_core::{Invariant, Level, NodeId, Problem, Role, Scenario, SwitchCost, Weights};
 use geom::Point;
-use local_fl::{Activation, Conditions, Links, Points, Report, Rule, Simulator, Space};
+use local_fl::{Activation, Conditions, Links, Points, Report, Reweigh, Rule, Simulator, Space};
 use proptest::prelude::*;
 
 pub type Nodes = Vec<(Point<2>, Weights)>;
