@@ -15,6 +15,9 @@ const MEMORY: f64 = 8.0;
 /// A fix that misses by so many times the noise shows a turn, and the filter starts again.
 const SURPRISE: f64 = 5.0;
 
+/// So many first fixes are taken as they are, since they cannot tell a turn from noise.
+const TRUSTED: u32 = 4;
+
 /// A silent node goes on for so many of its intervals, and then rests.
 const COASTING: f64 = 2.5;
 
@@ -50,7 +53,8 @@ impl Estimate {
         let span = elapsed.max(self.interval / 2.0);
         let predicted = self.position + self.velocity * elapsed;
         let miss = fix - predicted;
-        if self.fixes > 4 && miss.norm() > SURPRISE * self.noise
+        if self.fixes <= TRUSTED
+            || miss.norm() > SURPRISE * self.noise
             || elapsed > COASTING * self.interval
         {
             self.run = 2;

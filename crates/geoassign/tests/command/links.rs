@@ -48,12 +48,14 @@ fn local_steady_keeps_the_limits_between_its_samples_and_closes_what_that_opened
     let sandbox = Sandbox::with(
         &ROVER.replace("rover,4,12,0", "rover,1,6,0,900\nrover,2,0,0,900\nrover,4,0,0"),
     );
-    for (flags, backup) in [("", ""), ("--backup", ",mast")] {
+    for (flags, opens, closes) in [
+        ("", "0.833,rover,rover", "2,rover,base"),
+        ("--backup", "0.816,mast,mast,", "2,mast,base,rover"),
+    ] {
         let run = format!("track in.csv -m local-steady --step 2 --range 5 --out out {flags}");
         assert_eq!(sandbox.json(&run)["most_unserved"], 0);
         let links = sandbox.read("out/links.csv");
-        assert!(links.contains(",rover,rover"), "{links}");
-        assert!(links.contains(&format!("\n2,rover,base{backup}\n")), "{links}");
+        assert!(links.contains(&format!("\n{opens}\n{closes}\n")), "{links}");
     }
     let refused = sandbox.run("track in.csv -m local-steady --range 5 --capacity 2");
     assert!(refused.err.contains("local-steady cannot keep to --capacity"));

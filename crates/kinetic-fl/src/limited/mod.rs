@@ -24,6 +24,9 @@ pub use self::settings::{LimitedCounters, LimitedSettings, Roles};
 use self::settings::{check_amount, check_capacity};
 use crate::{Link, LinkChange, RoleChange, TrackError, Tracker};
 
+/// A weight that changes by more than this factor does not wait for the next review.
+const SUDDEN: f64 = 1.5;
+
 /// Keeps facilities and links within a range, capacities and a count, with backups if asked.
 ///
 /// ```
@@ -221,7 +224,16 @@ impl<const D: usize> Tracker<D> for Limited<D> {
     }
 
     fn set_weights(&mut self, node: NodeId, weights: Weights) -> Result<(), TrackError> {
-        self.change(node, |node| node.weights = weights)
+        let mut before = weights;
+        self.change(node, |node| before = std::mem::replace(&mut node.weights, weights))?;
+        let is_sudden = |of: fn(&Weights) -> f64| {
+            let [old, new] = [&before, &weights].map(of);
+            old.max(new) > SUDDEN * old.min(new)
+        };
+        if is_sudden(|it| it.opening_cost()) || is_sudden(|it| it.demand()) {
+            self.troubled.push(node);
+        }
+        Ok(())
     }
 
     fn advance_to(&mut self, time: f64) -> Result<(), TrackError> {

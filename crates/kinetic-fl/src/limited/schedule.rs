@@ -63,6 +63,7 @@ impl<const D: usize> Limited<D> {
         self.doubtful.retain(|node| !self.fleet.unserved.contains(node));
         let is_overloaded = |&facility: &_| !self.has_room(facility, 0.0);
         self.troubled = self.fleet.facilities().filter(is_overloaded).collect();
+        self.settle();
         Ok(())
     }
 }

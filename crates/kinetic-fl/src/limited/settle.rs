@@ -66,7 +66,21 @@ impl<const D: usize> Limited<D> {
             self.review();
         } else if !troubled.is_empty() {
             self.repair(troubled);
+            if self.has_freed_the_count() {
+                self.review();
+            }
         }
+    }
+
+    /// Whether a node that the count left unserved could now open.
+    fn has_freed_the_count(&self) -> bool {
+        let could_open = |id| {
+            let node = &self.fleet.nodes[id];
+            node.weights.demand() > 0.0 && Limits::fits(node.load(), node.capacity)
+        };
+        self.settings.roles != Roles::Given
+            && self.settings.max_facilities.is_some_and(|most| self.fleet.open < most)
+            && self.fleet.unserved.iter().any(could_open)
     }
 
     pub(super) fn has_room(&self, facility: NodeId, load: f64) -> bool {

@@ -160,3 +160,10 @@ fn settings_outside_their_range_are_refused_by_name() {
         assert!(matches!(refusal, TrackError::Setting { name, .. } if name == expected));
     }
 }
+
+#[test]
+fn a_dear_facility_without_clients_closes_where_a_neighbour_has_room() {
+    let nodes = [(1.0, &[(0.0, 0.0)][..]), (1.0, &[(0.0, 10.0)]), (DEAR, &[(0.0, 0.0)])];
+    let mut tracker = tracker(|it| (it.range, it.capacity) = (Some(6.0), Some(3.0)), &nodes);
+    assert_eq!(history(&mut tracker, 2, 9.0), [(0.0, Some(0))]);
+}

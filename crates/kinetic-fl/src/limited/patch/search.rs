@@ -161,7 +161,8 @@ impl<const D: usize> Patch<'_, D> {
     /// Whether the facilities nearby have room for the load of this one. Room further off takes long
     /// chains, and using it up leaves links no freedom.
     fn has_room_around(&self, facility: Place) -> bool {
-        let ways = self.cell(facility).watchers.iter().flat_map(|&place| self.usable(place));
+        let near = self.cell(facility).watchers.iter().chain([&facility]);
+        let ways = near.flat_map(|&place| self.usable(place));
         let mut others = Vec::from_iter(ways.map(|way| way.to).filter(|&to| to != facility));
         others.sort_unstable();
         others.dedup();
