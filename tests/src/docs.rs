@@ -35,6 +35,7 @@ pages! {
     performance_page: "docs/performance.md",
     place_page: "docs/place.md",
     plan_page: "docs/plan.md",
+    python_page: "docs/python.md",
     rangetree_page: "docs/rangetree.md",
     steady_page: "docs/steady.md",
     swarm_page: "docs/swarm.md",

@@ -7,6 +7,7 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::publish;
+use crate::python::Environment;
 use crate::workspace::{self, cargo, root};
 
 #[derive(clap::Args)]
@@ -44,7 +45,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let only = chosen.iter().flat_map(|suite| ["--bin", suite]);
     workspace::run(cargo(["build", "--release", "--package", "benches"]).args(only))?;
-    let python = if arguments.no_python { None } else { peer_python(&members.target_directory) };
+    let python = (!arguments.no_python)
+        .then(|| peer_python(&members.target_directory, chosen.contains(&"python")))
+        .flatten();
 
     let flags = [
         (arguments.full, " --full"),
@@ -85,20 +88,16 @@ fn choose<'a>(all: &[&'a str], wanted: &[String]) -> Result<Vec<&'a str>> {
 }
 
 /// The interpreter of a private environment that has the peers, or `None` if that cannot be made.
-fn peer_python(target: &Path) -> Option<PathBuf> {
-    let folder = target.join("peers");
-    let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
-    let set_up = || {
-        if !python.exists() {
-            workspace::run(Command::new("python3").args(["-m", "venv"]).arg(&folder))?;
+fn peer_python(target: &Path, with_package: bool) -> Option<PathBuf> {
+    let set_up = || -> Result<PathBuf> {
+        let peers = Environment::at(&target.join("peers"))?;
+        peers.install(["-r".into(), root().join("benches/peers/requirements.txt")])?;
+        if with_package {
+            peers.install_package()?;
         }
-        let install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r"];
-        workspace::run(
-            Command::new(&python).args(install).arg(root().join("benches/peers/requirements.txt")),
-        )
+        Ok(peers.python)
     };
-    set_up().inspect_err(|cause| eprintln!("Skipping the Python peers: {cause:#}")).ok()?;
-    Some(python)
+    set_up().inspect_err(|cause| eprintln!("Skipping the Python peers: {cause:#}")).ok()
 }
 
 #[cfg(test)]

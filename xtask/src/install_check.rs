@@ -8,6 +8,7 @@ use anyhow::{Context, Result, ensure};
 use flate2::read::GzDecoder;
 
 use crate::dist;
+use crate::python::{Environment, PACKAGE};
 use crate::workspace::{self, cargo, executable, output, root};
 
 pub fn run() -> Result<()> {
@@ -33,7 +34,29 @@ pub fn run() -> Result<()> {
     track_sample(&scratch.join("bin"), &unpacked)?;
 
     use_kds_core_alone(&scratch.join("user"), &repository, &target)?;
-    println!("The packages, the archive, the git install and kds-core alone all work.");
+    use_from_python(&scratch.join("python"), &repository, &target, &unpacked)?;
+    println!("The packages, the archive, the git install, kds-core alone and pip all work.");
+    Ok(())
+}
+
+/// Installs the Python package from its wheel, its folder and git, and runs it on the sample each time.
+fn use_from_python(scratch: &Path, repository: &str, target: &Path, unpacked: &Path) -> Result<()> {
+    const SCRIPT: &str = "import geoassign\n\
+                          assert 'facility' in geoassign.track('samples/fleet.csv').roles['role'].tolist()";
+    let (environment, folder) =
+        (Environment::at(&scratch.join("environment"))?, root().join(PACKAGE));
+    let wheels = scratch.join("wheels");
+    workspace::run(
+        environment.pip("wheel").args(["--no-deps", "--wheel-dir"]).args([&wheels, &folder]),
+    )?;
+    let wheel = fs::read_dir(wheels)?.next().context("pip built no wheel")??.path();
+    ensure!(wheel.to_string_lossy().contains("-abi3-"), "{} is no abi3 wheel", wheel.display());
+    for source in [wheel, folder, format!("git+{repository}#subdirectory={PACKAGE}").into()] {
+        let mut install = environment.pip("install");
+        workspace::run(install.arg(source).env("CARGO_TARGET_DIR", target).current_dir(scratch))?;
+        output(Command::new(&environment.python).args(["-c", SCRIPT]).current_dir(unpacked))?;
+        workspace::run(environment.pip("uninstall").args(["--yes", "geoassign"]))?;
+    }
     Ok(())
 }
 

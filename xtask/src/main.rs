@@ -6,6 +6,7 @@ mod dist;
 mod imports;
 mod install_check;
 mod publish;
+mod python;
 mod swarm;
 mod tidy;
 mod workspace;

@@ -25,10 +25,10 @@ const LAYERS: &[(&str, &[&str])] = &[
 ];
 
 /// Packages that may use any library.
-const TOP: &[&str] = &["geoassign", "geoassign-node", "benches", "tests", "xtask"];
+const TOP: &[&str] = &["geoassign", "geoassign-node", "geoassign-py", "benches", "tests", "xtask"];
 
 /// The packages that may also use the library of `geoassign`.
-const GEOASSIGN_USERS: &[&str] = &["geoassign-node", "benches", "tests"];
+const GEOASSIGN_USERS: &[&str] = &["geoassign-node", "geoassign-py", "benches", "tests"];
 
 /// The roots of the crates whose files may not import each other in a circle.
 const WITHOUT_CIRCLES: &[&str] = &[
@@ -46,7 +46,8 @@ const EFFECTS: &[&str] =
 
 pub fn run() -> Result<()> {
     let mut faults = Vec::new();
-    for package in workspace::metadata(&["--locked"])?.packages {
+    for package in workspace::metadata(&["--locked", "--features", "geoassign-py/python"])?.packages
+    {
         faults.extend(licence_fault(&package));
         if package.source.is_none() {
             faults.extend(layer_faults(&package));

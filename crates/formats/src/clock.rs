@@ -33,6 +33,11 @@ impl Clock {
         })
     }
 
+    /// The nanoseconds since 1970 of the date that [`show`](Self::show) writes, if it writes one.
+    pub fn nanoseconds(self, time: f64) -> Option<i128> {
+        date_at(time).filter(|_| self == Self::Dates).map(Timestamp::as_nanosecond)
+    }
+
     /// Like [`show`](Self::show), but with as many decimals for every date as any of `times`
     /// needs. Programs such as pandas expect that of a column.
     ///
@@ -60,6 +65,12 @@ fn date_at(seconds: f64) -> Option<Timestamp> {
     let (whole, fraction) = decimal.split_once('.').unwrap_or((&decimal, ""));
     let nanoseconds: i128 = format!("{whole}{fraction:0<9.9}").parse().ok()?;
     Timestamp::from_nanosecond(if seconds < 0.0 { -nanoseconds } else { nanoseconds }).ok()
+}
+
+/// A date in UTC, without the time of day if that is midnight.
+pub(crate) fn date_text(date: Timestamp) -> String {
+    let text = date.to_string();
+    text.strip_suffix("T00:00:00Z").unwrap_or(&text).into()
 }
 
 /// The `f64` nearest to a time given in whole seconds and nanoseconds after them.

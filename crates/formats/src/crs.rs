@@ -4,6 +4,9 @@ use crate::error::quoted;
 use crate::log::Log;
 use crate::{Coordinates, Space};
 
+/// The column for the third coordinate of a shape, unless that is asked for as `z`.
+pub(crate) const HEIGHT: &str = "third coordinate";
+
 /// Of the WGS 84 ellipsoid.
 const EQUATOR_RADIUS: f64 = 6_378_137.0;
 const ECCENTRICITY: f64 = 0.081_819_190_842_621_5;

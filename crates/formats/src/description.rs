@@ -2,9 +2,9 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::Format;
 use crate::columns::Field;
 use crate::error::write_place;
+use crate::{Format, Keys};
 
 /// What a reader understood, and what it had to leave out or assume.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -38,6 +38,9 @@ pub struct FileDescription {
     pub rows: u64,
     /// How many of them were skipped.
     pub skipped: u64,
+    /// For a frame, where its ids and times came from.
+    #[serde(skip)]
+    pub keys: Keys,
 }
 
 /// Something left out or assumed. It prints as `file, line 3: message`.

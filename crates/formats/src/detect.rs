@@ -64,11 +64,23 @@ pub(crate) fn by_cells(head: Head<'_>, layout: &Layout, chosen: &Columns, goal: 
             .sample
             .iter()
             .all(|row| is_name(row.get(0)) && is_name(row.get(1)) && is_numeric(row.get(2)));
-    let matrix = || Outline::of(head.text, layout.separator).format(head);
+    let matrix = || Outline::of(head.text, layout.separator).format(head.whole);
+    match by_heading(&heading, chosen, matrix) {
+        Format::Table if named_links && !layout.sample.is_empty() => Format::Edges,
+        format => format,
+    }
+}
+
+/// The same by the header alone. `matrix` says which kind of matrix the cells would make.
+pub(crate) fn by_heading(
+    heading: &Heading<'_>,
+    chosen: &Columns,
+    matrix: impl FnOnce() -> Option<Format>,
+) -> Format {
     let listed = heading.has_position() && !heading.has(Field::X) && !heading.has(Field::Lon);
     match (*chosen == Columns::default() && !listed).then(matrix).flatten() {
         Some(format) => format,
-        None if heading.has_links() || named_links && !layout.sample.is_empty() => Format::Edges,
+        None if heading.has_links() => Format::Edges,
         None => Format::Table,
     }
 }

@@ -35,6 +35,8 @@ mod crs;
 mod description;
 mod detect;
 mod error;
+mod feed;
+mod frame;
 mod instance;
 mod json;
 pub mod limits;
@@ -56,16 +58,16 @@ pub use clock::Clock;
 pub use columns::Columns;
 pub use description::{Description, FileDescription, Warning, WarningKind};
 pub use error::{Error, ErrorKind};
+pub use feed::{Feed, FeedForm, Fix};
 pub use geom::{LonLat, LonLatError, Point};
 pub use model::{
-    Content, Coordinates, Dig, Link, Matrix, Member, Network, Node, Opening, Points, Reweighing,
-    Rounding, Snapshot, Space, Track, Tracks,
+    Column, Content, Coordinates, Dig, Frame, Geometry, Key, Keys, Link, Matrix, Member, Network,
+    Node, Opening, Points, Reweighing, Rounding, Snapshot, Space, Track, Tracks,
 };
 pub use network::dimacs::{DimacsFlow, DimacsGraph, read_dimacs_flow, read_dimacs_graph};
 pub use options::{DecimalMark, Encoding, Format, Options, TimeFormat};
 pub use read::{read, read_dig, read_snapshot, read_tracks};
 pub use source::Source;
-pub use table::{Feed, FeedForm, Fix};
 pub use write::{
     Cell, GeoJsonWriter, OutputFolder, TableWriter, write_backed_facilities, write_crews,
     write_facilities, write_links, write_roles,

@@ -1,7 +1,7 @@
 //! Builds the [`Description`] while files are read.
 
 use crate::error::Result;
-use crate::{Description, Error, ErrorKind, FileDescription, Format, Warning, WarningKind};
+use crate::{Description, Error, ErrorKind, FileDescription, Format, Keys, Warning, WarningKind};
 
 /// A line of one of the sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,6 +58,7 @@ impl Log {
             details: Vec::new(),
             rows: 0,
             skipped: 0,
+            keys: Keys::default(),
         });
     }
 

@@ -14,7 +14,7 @@ use crate::text::{Text, Words};
 use crate::trace::{bonnmotion, fcd, gpx, ns2};
 use crate::{
     Content, Description, Dig, ErrorKind, Format, Node, Options, Points, Snapshot, Source, Track,
-    Tracks, WarningKind, container, detect, json, limits, review,
+    Tracks, WarningKind, container, detect, frame, json, limits, review,
 };
 
 /// Reads moving nodes. Rows with one id belong to one node, whichever source they are in.
@@ -155,9 +155,12 @@ fn collect(sources: &[Source], reading: &mut Reading<'_>) -> Result<()> {
     let mut scripts = Vec::new();
     for (source, id) in sources.iter().zip(short_names(sources.iter().map(Source::name))) {
         (reading.file_id, reading.several) = (id.into(), sources.len() > 1);
-        container::each_text(source, reading, |reading, name, text| {
-            read_text(reading, name, text, &mut scripts)
-        })
+        match source.as_frame() {
+            Some(held) => frame::read(held, source.name(), reading),
+            None => container::each_text(source, reading, |reading, name, text| {
+                read_text(reading, name, text, &mut scripts)
+            }),
+        }
         .map_err(|error| error.in_file(source.name()))?;
     }
     ns2::play(scripts, reading)

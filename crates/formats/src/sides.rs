@@ -100,7 +100,8 @@ fn rows_and_columns(
         list.iter().filter(|list| list.named).flat_map(|list| list.by_id(nodes)).flatten().count()
     };
     let straight = found(&customer_list, &customers) + found(&site_list, &sites);
-    if found(&customer_list, &sites) + found(&site_list, &customers) > straight {
+    let crossed = found(&customer_list, &sites) + found(&site_list, &customers);
+    if crossed > straight && !log.files[0].has_detail("array") {
         log.warn(
             WarningKind::Assumed,
             1,
@@ -174,6 +175,21 @@ impl List {
     /// Each of the list with its index among `nodes`: by id, or in order if one of them has no ids.
     fn find_all(&self, nodes: &[Node], log: &mut Log) -> Result<Vec<(&Node, usize)>> {
         let (listed, found) = (&self.points.nodes, self.by_id(nodes));
+        if log.files[0].has_detail("array")
+            && matches!(log.files[0].format, Format::Matrix | Format::CostMatrix)
+        {
+            let cause = format!(
+                "it has {}, but the matrix has {}",
+                counted(listed.len(), "row"),
+                nodes.len()
+            );
+            let error = ErrorKind::Columns
+                .because(cause)
+                .advise("An array is joined in order; to join by id, give the matrix labels");
+            return (listed.len() == nodes.len())
+                .then(|| listed.iter().zip(0..).collect())
+                .ok_or_else(|| error.in_file(&self.name));
+        }
         let missing = listed.iter().zip(&found).filter(|(_, at)| at.is_none()).map(|it| it.0);
         let numbered =
             matches!(log.files[0].format, Format::Osrm | Format::Matrix | Format::CostMatrix)

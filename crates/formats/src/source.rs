@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustc_hash::FxHashSet;
 
 use crate::error::Result;
-use crate::{ErrorKind, limits};
+use crate::{ErrorKind, Frame, limits};
 
-/// Where input comes from: a file, standard input or memory.
+/// Where input comes from: a file, standard input, or a file's content or a frame in memory.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
@@ -23,6 +23,7 @@ enum Origin {
     File(PathBuf),
     Stdin,
     Memory(Vec<u8>),
+    Frame(Arc<Frame>),
 }
 
 impl Source {
@@ -37,6 +38,21 @@ impl Source {
     /// The content of a file, and the name to call it by.
     pub fn memory(name: &str, content: impl Into<Vec<u8>>) -> Self {
         Self::new(name.into(), Origin::Memory(content.into()))
+    }
+
+    /// A frame, and the name to call it by.
+    pub fn frame(name: &str, frame: impl Into<Arc<Frame>>) -> Self {
+        Self::new(name.into(), Origin::Frame(frame.into()))
+    }
+
+    /// The frame, if the source is one.
+    pub fn as_frame(&self) -> Option<&Frame> {
+        if let Origin::Frame(frame) = &self.origin { Some(frame) } else { None }
+    }
+
+    /// The path, if the source is a file.
+    pub fn as_path(&self) -> Option<&Path> {
+        if let Origin::File(path) = &self.origin { Some(path) } else { None }
     }
 
     fn new(name: String, origin: Origin) -> Self {
@@ -86,6 +102,7 @@ impl Source {
         let inner: Box<dyn Read> = match &self.origin {
             Origin::Stdin => Box::new(io::stdin().lock()),
             Origin::Memory(content) => Box::new(content.as_slice()),
+            Origin::Frame(_) => return Err(ErrorKind::Format.because("it is a frame, not a file")),
             Origin::File(path) if path.is_dir() => {
                 let remedy = format!("Name the files in it, as in {}", path.join("*").display());
                 return Err(ErrorKind::Io.because("this is a folder").advise(remedy));

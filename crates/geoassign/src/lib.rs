@@ -54,7 +54,9 @@ pub use crate::error::{Error, ErrorKind};
 pub use crate::inspect::inspect;
 pub use crate::limits::{Capacity, Limits};
 pub use crate::observer::Observer;
-pub use crate::outcome::{Outcome, OutputFile};
+pub use crate::outcome::{
+    Members, Outcome, OutputFile, OutputTable, REPORT_FILE, SUMMARY_FILE, Values,
+};
 pub use crate::place::place;
 pub use crate::pricing::Pricing;
 pub use crate::report::{Report, Tiles};

@@ -16,6 +16,14 @@ pub(crate) use time::{Stamp, TimeReader, epoch_unit, is_time, is_time_of_day};
 use crate::ErrorKind;
 use crate::error::{Result, quoted};
 
+/// What a cell of a frame holds in place of text. It is within [`geom::MAX_MAGNITUDE`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Value {
+    Number(f64),
+    /// In seconds since 1970.
+    Date(f64),
+}
+
 /// Whether a cell says that there is no value. `NaN` does not: it comes from a failed calculation.
 #[inline]
 pub(crate) fn is_missing(cell: &str) -> bool {

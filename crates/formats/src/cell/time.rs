@@ -3,8 +3,8 @@
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::tz::Offset;
 
-use super::NumberStyle;
 use super::date::{Moment, moment, starts_with_clock};
+use super::{NumberStyle, Value};
 use crate::clock::seconds_from;
 use crate::error::{Result, quoted};
 use crate::{Clock, Error, ErrorKind, TimeFormat};
@@ -118,6 +118,22 @@ impl TimeReader {
             return Ok((time + 0.0).into());
         }
         self.read_any(cell, numbers).map_err(|error| error.about("time"))
+    }
+
+    /// Takes a date as it is, and so a number once the times are known to be plain numbers.
+    #[inline]
+    pub fn take(&mut self, value: Value) -> Result<Stamp> {
+        match (value, self.kind) {
+            (Value::Number(time), Some(Kind::Number)) => Ok((time + 0.0).into()),
+            (Value::Number(time), _) => self.read(&time.to_string(), NumberStyle::PLAIN),
+            (Value::Date(time), None | Some(Kind::Date)) => {
+                self.kind = Some(Kind::Date);
+                Ok(time.into())
+            }
+            (Value::Date(_), _) => {
+                Err(ErrorKind::Row.because("time is a date, but earlier times are not"))
+            }
+        }
     }
 
     fn read_any(&mut self, cell: &str, numbers: NumberStyle) -> Result<Stamp> {

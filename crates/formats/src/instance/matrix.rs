@@ -35,9 +35,7 @@ pub(crate) fn read(
     let evidence = NumberStyle::evidence(cells);
     let semicolons = outline.separator == Separator::Byte(b';');
     let style = NumberStyle::choose(reading.options.decimal, evidence, evidence, semicolons);
-    let grid = Grid::read(text, outline, style, first.line)?;
     let log = &mut reading.log;
-    log.file().rows = grid.rows.len() as u64;
     log.detail("separator", outline.separator.name());
     if outline
         .header
@@ -46,6 +44,26 @@ pub(crate) fn read(
     {
         log.assume("the first cell is empty, so the first row and column are taken as labels");
     }
+    let next = |record: &mut Record| {
+        while record.read(text, outline.separator)? {
+            if record.line >= first.line && !record.hashed {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    };
+    collect(outline, style, next, reading)
+}
+
+/// Makes a matrix of every record that `next` gives. It says whether there was one.
+pub(crate) fn collect(
+    outline: &Outline,
+    style: NumberStyle,
+    next: impl FnMut(&mut Record) -> Result<bool>,
+    reading: &mut Reading<'_>,
+) -> Result<()> {
+    let (grid, log) = (Grid::read(outline, style, next)?, &mut reading.log);
+    log.file().rows = grid.rows.len() as u64;
     let Options { format, customers, sites, .. } = reading.options;
     let detected = format.is_none() && customers.is_none() && sites.is_none();
     let last_line = grid.last_line;
@@ -53,7 +71,8 @@ pub(crate) fn read(
         Format::CostMatrix => grid.into_costs(outline, detected, log),
         _ => grid.into_distances(outline, log),
     };
-    let mut snapshot = snapshot.map_err(|error| error.at(last_line))?;
+    let mut snapshot =
+        snapshot.map_err(|error| if outline.is_frame { error } else { error.at(last_line) })?;
     drop_unwanted(&mut snapshot, reading.options, log);
     reading.collected.whole(snapshot)
 }
@@ -81,23 +100,20 @@ fn drop_unwanted(snapshot: &mut Snapshot, options: &Options, log: &mut Log) {
 
 impl Grid {
     fn read(
-        text: &mut Text<'_>,
         outline: &Outline,
         style: NumberStyle,
-        first_line: u64,
+        mut next: impl FnMut(&mut Record) -> Result<bool>,
     ) -> Result<Self> {
         let labels = outline.column_labels();
         let fields: Vec<_> = labels.iter().map(|label| weight_field(label)).collect();
         let plain = labels.iter().zip(&fields).filter(|(_, field)| field.is_none());
         let columns = plain.map(|(label, _)| Node::named(label)).collect();
-        let mut grid = Self { rows: Vec::new(), columns, cells: Vec::new(), last_line: first_line };
+        let mut grid = Self { rows: Vec::new(), columns, cells: Vec::new(), last_line: 1 };
         let mut record = Record::default();
-        while record.read(text, outline.separator)? {
-            if record.line >= first_line && !record.hashed {
-                grid.last_line = record.line;
-                grid.take(&record, outline.margin, &fields, style)
-                    .map_err(|error| error.at(record.line).fatal())?;
-            }
+        while next(&mut record)? {
+            grid.last_line = record.line;
+            grid.take(&record, outline, &fields, style)
+                .map_err(|error| error.at(record.line).fatal())?;
         }
         Ok(grid)
     }
@@ -105,10 +121,11 @@ impl Grid {
     fn take(
         &mut self,
         record: &Record,
-        margin: usize,
+        outline: &Outline,
         fields: &[Option<Field>],
         style: NumberStyle,
     ) -> Result<()> {
+        let margin = outline.margin;
         let (found, expected) = (record.filled_len(), margin + fields.len());
         let label = (margin == 1).then(|| record.get(0));
         let own_field = label.and_then(weight_field);
@@ -126,11 +143,18 @@ impl Grid {
             {
                 return Ok(f64::INFINITY);
             }
-            let parsed = style.parse(cell).and_then(non_negative);
+            let parsed = record
+                .number(margin + column)
+                .map_or_else(|| style.parse(cell), Ok)
+                .and_then(non_negative);
             let remedy = "Give it a number, or inf for a pair that must stay apart";
-            parsed.map_err(|error| {
-                error.about(format!("cell {}", margin + column + 1)).advise(remedy)
-            })
+            let subject = || match outline.header.as_ref().filter(|_| outline.is_frame) {
+                Some(header) => {
+                    format!("the cell in column {}", quoted(header.get(margin + column)))
+                }
+                None => format!("cell {}", margin + column + 1),
+            };
+            parsed.map_err(|error| error.about(subject()).advise(remedy))
         };
         let plain = (0..fields.len()).filter(|&column| fields[column].is_none());
         if let Some(field) = own_field {

@@ -7,7 +7,6 @@ use crate::columns::Field;
 use crate::table::{
     CUSTOMER_WORDS, Heading, LOOSE, Name, Record, SITE_WORDS, Separator, first_records,
 };
-use crate::text::Head;
 use crate::{Columns, Format};
 
 /// No table of points is this wide and has as few rows as columns.
@@ -23,6 +22,8 @@ pub(crate) struct Outline {
     pub rows: Vec<Record>,
     /// 1 if rows start with a label, or else 0.
     pub margin: usize,
+    /// Whether it is that of a frame, whose labels are no guess.
+    pub is_frame: bool,
 }
 
 impl Outline {
@@ -35,7 +36,7 @@ impl Outline {
         let header = has_header.then(|| rows.remove(0));
         let labelled = header.as_ref().is_some_and(|header| is_corner(header.get(0)))
             || 2 * rows.iter().filter(|row| is_word(row.get(0))).count() > rows.len();
-        Self { separator, header, rows, margin: labelled.into() }
+        Self { separator, header, rows, margin: labelled.into(), is_frame: false }
     }
 
     /// Whether the corner says that the rows are sites.
@@ -48,8 +49,8 @@ impl Outline {
     }
 
     /// The kind of matrix that the rows are clearly the start of. A few cells may be faulty, so
-    /// that the reader gets to report them.
-    pub fn format(&self, head: Head<'_>) -> Option<Format> {
+    /// that the reader gets to report them. `whole` says that there are no more rows.
+    pub fn format(&self, whole: bool) -> Option<Format> {
         let labels = self.column_labels();
         let nodes = labels.iter().filter(|label| weight_field(label).is_none());
         let (width, keys) =
@@ -62,7 +63,7 @@ impl Outline {
         }
         let priced = rows.len() < self.rows.len();
         let shared = rows.iter().filter(|row| keys.contains(&label_key(row.get(0)))).count();
-        let oblong = priced && (rows.len() > width || head.whole && rows.len() < width);
+        let oblong = priced && (rows.len() > width || whole && rows.len() < width);
         if self.has_both_labels() && shared > 1 && 2 * shared > rows.len() && !oblong {
             return Some(Format::Matrix);
         }
@@ -75,8 +76,7 @@ impl Outline {
             (priced || corner.is_empty() || is_customer(corner) || is_site(corner))
                 .then_some(Format::CostMatrix)
         } else {
-            let square =
-                rows.len() == width || rows.len() < width && (!head.whole || rows.len() > 2);
+            let square = rows.len() == width || rows.len() < width && (!whole || rows.len() > 2);
             let mut diagonal = rows.iter().zip(self.margin..).map(|(row, column)| row.get(column));
             let is_zero = |cell: &str| !cell.contains(|digit| matches!(digit, '1'..='9'));
             (square && (width >= WIDE || diagonal.all(is_zero))).then_some(Format::Matrix)
@@ -109,7 +109,7 @@ pub(super) fn weight_field(label: &str) -> Option<Field> {
     fields.into_iter().find(|&field| name.rank(field).is_some_and(|rank| rank < LOOSE))
 }
 
-pub(super) fn is_word(cell: &str) -> bool {
+pub(crate) fn is_word(cell: &str) -> bool {
     !is_missing(cell) && !is_numeric(cell) && cell.parse::<f64>().is_err()
 }
 
@@ -122,11 +122,11 @@ fn is_site(corner: &str) -> bool {
     Name::new(corner).starts_with_any(SITE_WORDS)
 }
 
-fn is_corner(cell: &str) -> bool {
+pub(crate) fn is_corner(cell: &str) -> bool {
     let name = Name::new(cell);
     cell.is_empty()
         || is_customer(cell)
-        || ["id", "name", "node", "from"].iter().any(|word| name.is(word))
+        || ["id", "name", "node", "from", "unnamed0"].iter().any(|word| name.is(word))
 }
 
 /// Labels may be numbers, if they are whole, and either count up or come again down the side.

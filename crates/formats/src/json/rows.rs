@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::document::Document;
 use super::item::{Item, Shape, numbers};
 use crate::columns::{Choice, Field};
-use crate::crs::Crs;
+use crate::crs::{Crs, HEIGHT};
 use crate::error::Result;
 use crate::reading::{Goal, Reading};
 use crate::table::{Heading, Name, Purpose, Record, Schema, collect_rows};
@@ -17,9 +17,6 @@ const MOST_COLUMNS: usize = 200;
 
 /// How many rows show what the columns hold.
 const SAMPLE_ROWS: usize = 1000;
-
-/// The column for a third coordinate.
-const HEIGHT: &str = "third coordinate";
 
 #[derive(Default)]
 struct Table {

@@ -200,7 +200,7 @@ impl<'a> Heading<'a> {
         ErrorKind::Columns.because(cause).advise(remedy).at(header.line)
     }
 
-    pub(super) fn missing(&self, field: Field) -> Error {
+    pub fn missing(&self, field: Field) -> Error {
         let otherwise = match field {
             Field::X => ", or lon and lat likewise; for other tables see --format",
             Field::Y => ", or use --columns y=none for nodes on a line",

@@ -15,7 +15,7 @@ const TITLE_ROWS: usize = 100;
 const TRIAL_ROWS: usize = 2 * TITLE_ROWS;
 
 /// How many rows are searched for the decimal mark. The first may all hold whole numbers.
-const SAMPLE_ROWS: usize = 5000;
+pub(crate) const SAMPLE_ROWS: usize = 5000;
 
 /// How many cells of a row are tried as values. Parsing dates is slow, and a wrong separator shows
 /// early.

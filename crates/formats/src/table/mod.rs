@@ -1,7 +1,6 @@
 //! Tables as people save them.
 
 mod dates;
-mod feed;
 mod guess;
 mod heading;
 mod identity;
@@ -14,13 +13,12 @@ mod rows;
 mod schema;
 mod unused;
 
-pub use feed::{Feed, FeedForm, Fix};
 pub(crate) use heading::{Heading, Purpose};
-pub(crate) use layout::{Layout, first_records};
+pub(crate) use layout::{Layout, SAMPLE_ROWS, first_records};
 pub(crate) use members::{ROBOT_WORDS, TREASURE_WORDS};
 pub(crate) use names::{CUSTOMER_WORDS, LOOSE, Name, SITE_WORDS};
 pub(crate) use record::{Record, Separator};
-pub(crate) use rows::collect_rows;
+pub(crate) use rows::{Rows, collect_rows};
 pub(crate) use schema::Schema;
 pub(crate) use unused::{warn_if_it_matters, why_unread};
 
@@ -72,11 +70,10 @@ fn assumed_columns(
     links: bool,
     reading: &mut Reading<'_>,
 ) -> Result<Option<Columns>> {
-    let named = |field| Heading::new(layout.header.as_ref(), layout.width, chosen).has(field);
+    let heading = Heading::new(layout.header.as_ref(), layout.width, chosen);
     let mut cells = layout.sample.iter().flat_map(Record::cells);
-    if links && !named(Field::From) {
-        let weighted = layout.width > 2 && !chosen.omits(Field::Length);
-        Ok(Some(chosen.or(if weighted { "from,to,length" } else { "from,to" }.parse()?)))
+    if links && let Some(columns) = link_columns(&heading)? {
+        Ok(Some(columns))
     } else if layout.header.is_some() || *chosen != Columns::default() {
         Ok(None)
     } else if layout.width == 2
@@ -89,6 +86,13 @@ fn assumed_columns(
     } else {
         Err(no_header(layout, reading.goal))
     }
+}
+
+/// The columns of links, in their usual order, if the heading names no ends.
+pub(crate) fn link_columns(heading: &Heading<'_>) -> Result<Option<Columns>> {
+    let weighted = heading.width > 2 && !heading.chosen.omits(Field::Length);
+    let usual = if weighted { "from,to,length" } else { "from,to" }.parse()?;
+    Ok((!heading.has(Field::From)).then(|| heading.chosen.or(usual)))
 }
 
 fn no_header(layout: &Layout, goal: Goal) -> Error {

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::cell::Value;
 use crate::error::Result;
 use crate::text::{Text, trimmed};
 use crate::{ErrorKind, limits};
@@ -58,6 +59,8 @@ pub(crate) struct Record {
     pub hashed: bool,
     text: String,
     spans: Vec<(usize, usize)>,
+    /// In a row of a frame, what each cell holds in place of text.
+    values: Vec<Option<Value>>,
 }
 
 /// How many different values the columns have together in `rows`.
@@ -77,6 +80,34 @@ impl Record {
             record.text.push_str(cell);
         }
         record
+    }
+
+    /// Begins a row of a frame.
+    #[inline]
+    pub fn restart(&mut self, line: u64) {
+        self.line = line;
+        self.text.clear();
+        self.spans.clear();
+        self.values.clear();
+    }
+
+    /// Adds a cell to it, with the text that `write` appends.
+    #[inline]
+    pub fn push(&mut self, value: Option<Value>, write: impl FnOnce(&mut String)) {
+        let start = self.text.len();
+        write(&mut self.text);
+        self.spans.push((start, self.text.len()));
+        self.values.push(value);
+    }
+
+    #[inline]
+    pub fn value(&self, column: usize) -> Option<Value> {
+        *self.values.get(column)?
+    }
+
+    #[inline]
+    pub fn number(&self, column: usize) -> Option<f64> {
+        if let Some(Value::Number(number)) = self.value(column) { Some(number) } else { None }
     }
 
     /// Reads the next row that has anything in it, and says whether there was one.

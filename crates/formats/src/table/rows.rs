@@ -67,7 +67,7 @@ pub(crate) fn collect_rows(
     }
 }
 
-pub(super) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     schema: &'a Schema,
     options: &'a Options,
     file_id: &'a str,
@@ -137,6 +137,10 @@ impl<'a> Rows<'a> {
         log: &mut Log,
     ) -> Result<Option<Stamp>> {
         let schema = self.schema;
+        let column = schema.column(Field::Time).or(schema.column(Field::Date));
+        if let Some(value) = column.and_then(|column| record.value(column)) {
+            return tracks.times.take(value).map(Some);
+        }
         let cell = match schema.has(Field::Date) {
             true if is_past_midnight(schema.cell(record, Field::Time)) => {
                 return skip(WarningKind::PastMidnight, record, log);
@@ -292,7 +296,7 @@ impl<'a> Rows<'a> {
     fn number(&self, record: &Record, field: Field) -> Result<Option<f64>> {
         let cell = self.schema.cell(record, field);
         if is_missing(cell) {
-            return Ok(None);
+            return Ok(self.schema.column(field).and_then(|column| record.number(column)));
         }
         self.schema.style(field).parse(cell).map(Some).map_err(|error| error.about(field))
     }

@@ -242,6 +242,40 @@ impl Schema {
         }
     }
 
+    /// Reads the columns that a program wrote as it writes them, whatever the others suggest.
+    pub fn keep_plain(&mut self, is_plain: impl Fn(usize) -> bool) {
+        let plain =
+            self.styles.iter_mut().zip(self.columns).filter(|it| it.1.is_some_and(&is_plain));
+        plain.for_each(|(style, _)| *style = NumberStyle::PLAIN);
+    }
+
+    /// Takes the id from a column that is known to hold one for each row.
+    pub fn set_id(&mut self, column: usize) {
+        self.columns[Field::Id as usize] = Some(column);
+        self.guessed.retain(|&field| field != Field::Id);
+    }
+
+    fn is_in_id(&self, column: usize) -> bool {
+        self.id_parts.iter().any(|it| matches!(it, IdPart::Column(part) if *part == column))
+    }
+
+    pub fn uses(&self, column: usize) -> bool {
+        self.columns.contains(&Some(column)) || self.is_in_id(column)
+    }
+
+    /// Whether all that is read from a column of numbers, or else of dates, can do without its text.
+    pub fn takes_values(&self, column: usize, are_dates: bool) -> bool {
+        use Field::*;
+        let takes = |field| match field {
+            X | Y | Z | Lon | Lat | Cost | Demand | Capacity | Load | Length => !are_dates,
+            Time => are_dates || !self.has(Date),
+            Date => are_dates && !self.has(Time),
+            _ => false,
+        };
+        !self.is_in_id(column)
+            && Field::all().filter(|&it| self.column(it) == Some(column)).all(takes)
+    }
+
     fn describe(&self, heading: &Heading<'_>, log: &mut Log) {
         let used = Field::all().filter_map(|field| Some((field.name(), self.column(field)?)));
         log.file().columns = used.map(|(name, column)| (name, heading.title(column))).collect();
@@ -263,14 +297,12 @@ impl Schema {
 
     /// Lists the columns that have no meaning, and warns of those that should have one.
     fn review_unused(&mut self, heading: &Heading<'_>, reading: &mut Reading<'_>) {
-        let in_id =
-            |at| self.id_parts.iter().any(|it| matches!(it, IdPart::Column(part) if *part == at));
         let has_content = |at: usize| {
             heading.names.get(at).is_some_and(|name| !name.is(""))
                 || heading.cells(at).next().is_some()
         };
         let unused: Vec<_> = (0..heading.width.min(MOST_UNUSED))
-            .filter(|&at| !self.columns.contains(&Some(at)) && !in_id(at) && has_content(at))
+            .filter(|&at| !self.uses(at) && has_content(at))
             .collect();
         let mut usable = self.fields(heading, reading);
         usable.extend((!reading.joined).then_some(Field::Z));

@@ -50,6 +50,39 @@ impl OutputFolder {
         Ok(Self { folder: folder.into(), drafts: Vec::new(), stale: Vec::new() })
     }
 
+    /// Replaces one file, as [`commit`](Self::commit) does.
+    ///
+    /// # Errors
+    /// If `path` names no file, `content` fails, or the file cannot be written.
+    pub fn replace(
+        path: &Path,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let name = path.file_name().and_then(|name| name.to_str());
+        let name = name
+            .ok_or_else(|| ErrorKind::Usage.because("it names no file").in_file(path.display()))?;
+        let mut folder = Self::create(Path::new(".").join(path.parent().unwrap_or(path)))?;
+        folder.write(name, content)?;
+        folder.commit().map(drop)
+    }
+
+    /// Refuses a `folder` in which one of the files `names` is among the `inputs`.
+    ///
+    /// # Errors
+    /// If there is such a file.
+    pub fn check_apart(folder: &Path, names: &[&str], inputs: &[&Path]) -> Result<()> {
+        let is_input = |target: &PathBuf| {
+            let same =
+                |real| inputs.iter().any(|input| input.canonicalize().is_ok_and(|it| it == real));
+            target.canonicalize().is_ok_and(same)
+        };
+        names.iter().map(|name| folder.join(name)).find(is_input).map_or(Ok(()), |target| {
+            let cause =
+                format!("{} is an input; choose another folder with --out", target.display());
+            Err(ErrorKind::Usage.because(cause))
+        })
+    }
+
     /// Writes the draft of the file `name`. The writer is buffered.
     ///
     /// # Errors

@@ -8,6 +8,7 @@ mod coordinates;
 mod data;
 mod decoding;
 mod dig;
+mod frames;
 mod fuzz;
 mod instances;
 mod invariants;

@@ -20,6 +20,7 @@ mod estimate;
 mod fleet;
 mod gate;
 mod settings;
+mod skips;
 mod state;
 
 use formats::{Fix, Space};
@@ -29,6 +30,7 @@ pub use self::fleet::Change;
 use self::fleet::Fleet;
 use self::gate::Gate;
 pub use self::settings::Settings;
+pub use self::skips::Skips;
 use crate::error::{Error, Result};
 use crate::observer::Observer;
 use crate::summary::Summary;

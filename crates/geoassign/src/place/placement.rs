@@ -11,7 +11,7 @@ use crate::comparison::{self, Comparison, Entry};
 use crate::deadline::Deadline;
 use crate::error::Error;
 use crate::observer::{Observer, Recorder};
-use crate::outcome::{ASSIGNMENT, Outcome, OutputFile};
+use crate::outcome::{ASSIGNMENT, Outcome, OutputFile, OutputTable};
 use crate::pricing::Pricing;
 use crate::report::{Cell, Report};
 use crate::summary::{self, Summary};
@@ -46,6 +46,10 @@ impl Outcome for Placement {
 
     fn files(&self) -> Vec<OutputFile<'_>> {
         show::files(&self.job, &self.run)
+    }
+
+    fn tables(&self) -> Vec<OutputTable<'_>> {
+        vec![show::table(&self.job, &self.run)]
     }
 
     fn report(&self) -> Report {

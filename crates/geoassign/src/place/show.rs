@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::job::Job;
 use super::method::Run;
-use crate::outcome::{ASSIGNMENT, OutputFile};
+use crate::outcome::{ASSIGNMENT, Members, OutputFile, OutputTable, Values};
 use crate::report::{Cell, Kind, Mark, Moment, Panels, Projection, Scene, Table};
 use crate::text;
 
@@ -108,6 +108,21 @@ pub fn files<'a>(job: &'a Job, run: &'a Run) -> Vec<OutputFile<'a>> {
 }
 
 /// A mere site or junction has no row.
+pub fn table<'a>(job: &'a Job, run: &'a Run) -> OutputTable<'a> {
+    let rows = rows(job, run).filter(|row| row.client.client);
+    let (ids, facilities, distances, backups) =
+        rows.map(|it| (&*it.client.id, it.facility, it.distance, it.backup)).collect();
+    let columns = [
+        ("id", Values::Ids(Members::Clients, ids)),
+        ("facility", Values::Ids(Members::Sites, facilities)),
+        ("distance", Values::Numbers(distances)),
+    ];
+    let backups =
+        run.problem.limits().backup.then_some(("backup", Values::Ids(Members::Sites, backups)));
+    OutputTable::new("assignment", columns.into_iter().chain(backups))
+}
+
+/// The same as CSV.
 fn write_table(out: &mut dyn Write, job: &Job, run: &Run) -> io::Result<()> {
     let rows = rows(job, run).filter(|row| row.client.client);
     let rows = rows.map(|it| ((&*it.client.id, it.facility, it.distance), it.backup));

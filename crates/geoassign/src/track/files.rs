@@ -10,17 +10,62 @@ use serde_json::json;
 
 use super::itinerary::Visit;
 use super::outline::Outline;
+use crate::outcome::{Members, OutputTable, Values};
 
-pub fn write_roles(out: &mut dyn Write, rows: &[RoleChange], outline: &Outline) -> io::Result<()> {
+/// The time, id and role of each row.
+fn role_rows<'a>(rows: &[RoleChange], outline: &'a Outline) -> Vec<(f64, &'a str, &'a str)> {
     // An input of one instant ends with its nodes present.
     let lasting = rows.iter().filter(|row| row.time <= outline.end);
     let fleeting = outline.fleeting.iter().map(|&(time, node)| (time, node, Role::Absent));
     let mut all: Vec<_> =
         lasting.map(|row| (row.time, row.node, row.role)).chain(fleeting).collect();
     all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let named =
-        all.iter().map(|&(time, node, role)| (time, &*outline.ids[node.index()], role.as_str()));
-    formats::write_roles(out, outline.clock, named)
+    all.iter()
+        .map(|&(time, node, role)| (time, &*outline.ids[node.index()], role.as_str()))
+        .collect()
+}
+
+/// The time of each row, and its node, facility and backup.
+fn link_rows<'a>(
+    rows: &[LinkChange],
+    outline: &'a Outline,
+) -> impl Iterator<Item = (f64, [&'a str; 3])> + Clone {
+    let id = |node: Option<NodeId>| node.map_or("", |node| &outline.ids[node.index()]);
+    let lasting = rows.iter().filter(|row| row.time <= outline.end);
+    lasting.map(move |row| (row.time, [Some(row.node), row.link.facility, row.link.backup].map(id)))
+}
+
+pub fn roles_table<'a>(rows: &[RoleChange], outline: &'a Outline) -> OutputTable<'a> {
+    let (times, ids, roles) = role_rows(rows, outline).into_iter().collect();
+    let times = Values::Times(outline.clock, times);
+    OutputTable::new(
+        "roles",
+        [
+            ("time", times),
+            ("id", Values::Ids(Members::Clients, ids)),
+            ("role", Values::Words(roles)),
+        ],
+    )
+}
+
+pub fn links_table<'a>(
+    (rows, backups): (&[LinkChange], bool),
+    outline: &'a Outline,
+) -> OutputTable<'a> {
+    let rows = link_rows(rows, outline);
+    let ids =
+        |members, at: usize| Values::Ids(members, rows.clone().map(|row| row.1[at]).collect());
+    let times = Values::Times(outline.clock, rows.clone().map(|row| row.0).collect());
+    let columns =
+        [("time", times), ("id", ids(Members::Clients, 0)), ("facility", ids(Members::Sites, 1))];
+    OutputTable::new(
+        "links",
+        columns.into_iter().chain(backups.then(|| ("backup", ids(Members::Sites, 2)))),
+    )
+}
+
+pub fn write_roles(out: &mut dyn Write, rows: &[RoleChange], outline: &Outline) -> io::Result<()> {
+    formats::write_roles(out, outline.clock, role_rows(rows, outline))
 }
 
 pub fn write_links(
@@ -28,11 +73,7 @@ pub fn write_links(
     (rows, backups): (&[LinkChange], bool),
     outline: &Outline,
 ) -> io::Result<()> {
-    let id = |node: Option<NodeId>| node.map_or("", |node| &outline.ids[node.index()]);
-    let named =
-        |row: &LinkChange| (row.time, [Some(row.node), row.link.facility, row.link.backup].map(id));
-    let lasting = rows.iter().filter(|row| row.time <= outline.end);
-    formats::write_links(out, (outline.clock, backups), lasting.map(named))
+    formats::write_links(out, (outline.clock, backups), link_rows(rows, outline))
 }
 
 /// One line for each stretch that a node spends in one role.

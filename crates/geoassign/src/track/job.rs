@@ -17,7 +17,7 @@ use crate::deadline::Deadline;
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::observer::{Observer, Recorder};
-use crate::outcome::{Outcome, OutputFile};
+use crate::outcome::{Outcome, OutputFile, OutputTable};
 use crate::report::{Cell, Chart, Panels, Report, Scene};
 use crate::summary::{self, Summary};
 use crate::text;
@@ -67,6 +67,15 @@ impl Outcome for Tracking {
             })
         });
         [table].into_iter().chain(links).chain(map).collect()
+    }
+
+    fn tables(&self) -> Vec<OutputTable<'_>> {
+        let links = self
+            .run
+            .links
+            .as_deref()
+            .map(|rows| files::links_table((rows, self.has_backups), &self.outline));
+        [files::roles_table(&self.run.roles, &self.outline)].into_iter().chain(links).collect()
     }
 
     fn report(&self) -> Report {

@@ -10,7 +10,7 @@ use crate::choice::Choice;
 use crate::comparison::{self, Comparison, Entry};
 use crate::error::Error;
 use crate::observer::{Observer, Recorder};
-use crate::outcome::{ASSIGNMENT, Outcome, OutputFile};
+use crate::outcome::{ASSIGNMENT, Outcome, OutputFile, OutputTable};
 use crate::report::{Cell, Report};
 use crate::summary::Summary;
 use crate::{inspect, text};
@@ -43,6 +43,10 @@ impl Outcome for Crews {
 
     fn files(&self) -> Vec<OutputFile<'_>> {
         files::files(&self.dig, &self.run)
+    }
+
+    fn tables(&self) -> Vec<OutputTable<'_>> {
+        files::tables(&self.dig, &self.run)
     }
 
     fn report(&self) -> Report {

@@ -8,16 +8,11 @@ use serde_json::json;
 
 use super::show::{Fate, Values, fates, number, words};
 use super::{BURIED, FILES, Run};
-use crate::outcome::OutputFile;
+use crate::outcome::{self, Members, OutputFile, OutputTable};
 
 pub fn files<'a>(dig: &'a Dig, run: &'a Run) -> Vec<OutputFile<'a>> {
     let [table, map] = FILES;
-    let mut files = vec![OutputFile::new(table, |out| {
-        let crews = run.solution.assignment.iter();
-        let crews =
-            crews.map(|(robot, goal)| (&*dig.robots[robot.0].id, &*dig.treasures[goal.0].id));
-        formats::write_crews(out, crews)
-    })];
+    let mut files = vec![OutputFile::new(table, |out| formats::write_crews(out, crews(dig, run)))];
     if dig.space == Space::LonLat {
         files.push(OutputFile::new(map, |out| write_map(out, dig, run)));
     }
@@ -25,10 +20,37 @@ pub fn files<'a>(dig: &'a Dig, run: &'a Run) -> Vec<OutputFile<'a>> {
     files
 }
 
+pub fn tables<'a>(dig: &'a Dig, run: &'a Run) -> Vec<OutputTable<'a>> {
+    use outcome::Values::{Ids, Words};
+    let ((robots, goals), (treasures, reasons)) =
+        (crews(dig, run).unzip(), buried(dig, run).unzip());
+    vec![
+        OutputTable::new(
+            "assignment",
+            [("robot", Ids(Members::Robots, robots)), ("treasure", Ids(Members::Treasures, goals))],
+        ),
+        OutputTable::new(
+            "buried",
+            [("treasure", Ids(Members::Treasures, treasures)), ("reason", Words(reasons))],
+        ),
+    ]
+}
+
+/// Each robot that is sent, with its treasure.
+fn crews<'a>(dig: &'a Dig, run: &'a Run) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let crews = run.solution.assignment.iter();
+    crews.map(|(robot, goal)| (&*dig.robots[robot.0].id, &*dig.treasures[goal.0].id))
+}
+
+/// Each treasure that stays buried, with the reason.
+fn buried<'a>(dig: &'a Dig, run: &'a Run) -> impl Iterator<Item = (&'a str, &'a str)> {
+    run.buried.iter().map(|&(treasure, reason)| (&*dig.treasures[treasure.0].id, words(reason)))
+}
+
 fn write_buried(out: &mut dyn Write, dig: &Dig, run: &Run) -> io::Result<()> {
     let mut table = TableWriter::new(out, &["treasure", "reason"])?;
-    for &(treasure, reason) in &run.buried {
-        table.row(&[Cell::Text(&dig.treasures[treasure.0].id), Cell::Text(words(reason))])?;
+    for (treasure, reason) in buried(dig, run) {
+        table.row(&[treasure, reason].map(Cell::Text))?;
     }
     table.finish()
 }

@@ -4,15 +4,12 @@ use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use formats::{Description, OutputFolder, Source};
-use geoassign::{Observer, Outcome, Tiles};
+use geoassign::{Observer, Outcome, REPORT_FILE, SUMMARY_FILE, Tiles};
 
 use crate::console::{self, Console};
-use crate::flags::{BadUsage, Input, Output};
-
-const SUMMARY: &str = "summary.json";
-const REPORT: &str = "report.html";
+use crate::flags::{Input, Output};
 
 /// The time between looks at how much has been read.
 const GLANCE: Duration = Duration::from_millis(100);
@@ -67,14 +64,9 @@ impl<'a> Session<'a> {
         console: &'a Console,
     ) -> Result<(Self, T)> {
         let (started, tiles) = (Instant::now(), output.map.tiles()?);
-        let names: Vec<_> = files.iter().chain(&[SUMMARY, REPORT]).collect();
-        for target in output.out.iter().flat_map(|out| names.iter().map(|name| out.join(name))) {
-            let Ok(real) = target.canonicalize() else { continue };
-            let is_input = input.paths().any(|file| file.canonicalize().is_ok_and(|it| it == real));
-            let clash =
-                format!("{} is an input; choose another folder with --out", target.display());
-            ensure!(!is_input, BadUsage(clash));
-        }
+        let names = [files, &[SUMMARY_FILE, REPORT_FILE]].concat();
+        let inputs: Vec<_> = input.paths().map(|path| &**path).collect();
+        output.out.iter().try_for_each(|out| OutputFolder::check_apart(out, &names, &inputs))?;
         let (content, description) = read(reader, input, &options, console)?;
         let mut folder = output.out.as_ref().map(OutputFolder::create).transpose()?;
         // What an earlier run left under these names would contradict the new summary.
@@ -114,13 +106,13 @@ impl<'a> Session<'a> {
             if let Some(mut report) = report {
                 report.summary = summary.clone();
                 let page = self.console.during("Drawing", false, || report.html());
-                folder.write(REPORT, |out| out.write_all(page.as_bytes()))?;
+                folder.write(REPORT_FILE, |out| out.write_all(page.as_bytes()))?;
             }
         }
         summary.field("total_seconds", self.started.elapsed().as_secs_f64());
         let json = summary.json();
         if let Some(mut folder) = self.folder {
-            folder.write(SUMMARY, |out| out.write_all(json.as_bytes()))?;
+            folder.write(SUMMARY_FILE, |out| out.write_all(json.as_bytes()))?;
             let mut paths: Vec<_> =
                 folder.commit()?.iter().map(|it| it.display().to_string()).collect();
             paths.sort();

@@ -2,21 +2,19 @@
 
 mod input;
 mod output;
-mod skips;
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::Args;
 use formats::{Columns, DecimalMark, Feed, FeedForm, OutputFolder, TimeFormat};
-use geoassign::live::{Live, Settings};
+use geoassign::live::{Live, Settings, Skips};
 use geoassign::{SwitchCost, track};
 
 use self::input::{Input, Next};
 use self::output::Output;
-use self::skips::Skips;
 use crate::console::Console;
 use crate::flags::{BadUsage, Limits, not_negative, number_in, positive, switch_cost};
 
@@ -89,7 +87,9 @@ struct Run<'a> {
     live: Live,
     feed: Feed,
     output: Output,
-    skips: Skips<'a>,
+    console: &'a Console,
+    skips: Skips,
+    first_fault: Option<formats::Error>,
     /// When the first line came that is not saved yet.
     unsaved_since: Option<Instant>,
 }
@@ -105,17 +105,26 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         arguments.settings().limits.backup,
         (&mut live, &form),
     )?;
-    let (feed, skips) = (Feed::new(arguments.options(), form), Skips::new(console));
-    let mut run = Run { arguments, live, feed, output, skips, unsaved_since: None };
+    let (feed, skips) = (Feed::new(arguments.options(), form), Skips::default());
+    let mut run = Run {
+        arguments,
+        live,
+        feed,
+        output,
+        console,
+        skips,
+        first_fault: None,
+        unsaved_since: None,
+    };
     // A place that cannot be written to should show now, and not hours later.
     run.save()?;
     let ended = run.follow(&mut input);
     let Run { live, skips, .. } = &run;
-    skips.sum_up(live.counts());
+    skips.sum_up(live.counts(), console);
     run.save()?;
     run.output.finish(&mut run.live, console)?;
     ended?;
-    match run.skips.first_fault.filter(|_| run.feed.form().dates.is_none()) {
+    match run.first_fault.filter(|_| run.feed.form().dates.is_none()) {
         Some(fault) => Err(anyhow!(fault).context("no line of the feed was usable")),
         None => Ok(()),
     }
@@ -167,19 +176,17 @@ impl Run<'_> {
             })?,
             Err(fault) => {
                 self.live.count_malformed();
-                self.skips.malformed(fault);
+                self.skips.malformed(&fault, self.console);
+                self.first_fault.get_or_insert(fault);
             }
         }
-        self.feed
-            .take_warnings()
-            .iter()
-            .for_each(|warning| self.skips.remark(&warning.to_string()));
+        self.skips.assumed(&mut self.feed, self.console);
         self.pass_on()
     }
 
     fn pass_on(&mut self) -> Result<()> {
-        for (why, fix) in self.live.take_skipped() {
-            self.skips.skipped(why, &fix, &self.feed);
+        for skipped in self.live.take_skipped() {
+            self.skips.skipped(&skipped, self.feed.line(), self.feed.form().clock(), self.console);
         }
         Ok(self.output.write(&self.live.take_changes(), self.feed.form().clock())?)
     }
@@ -188,14 +195,7 @@ impl Run<'_> {
     fn save(&mut self) -> Result<()> {
         self.unsaved_since = None;
         if let Some(path) = &self.arguments.state {
-            let name = path.file_name().and_then(|name| name.to_str());
-            let name = name.with_context(|| format!("--state {} names no file", path.display()))?;
-            let folder = Path::new(".").join(path.parent().unwrap_or(path));
-            let saved = OutputFolder::create(folder).and_then(|mut folder| {
-                folder.write(name, |out| self.live.save(self.feed.form(), out))?;
-                folder.commit()
-            });
-            saved
+            OutputFolder::replace(path, |out| self.live.save(self.feed.form(), out))
                 .map_err(|error| anyhow!("cannot save to {}: {}", path.display(), error.cause()))?;
         }
         self.output.append()

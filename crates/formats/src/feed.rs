@@ -5,20 +5,19 @@ use std::io::{self, BufRead, Read};
 
 use serde::{Deserialize, Serialize};
 
-use super::heading::{Heading, Purpose};
-use super::layout::Layout;
-use super::names::Name;
-use super::record::{Record, Separator};
-use super::rows::Rows;
-use super::schema::Schema;
 use crate::cell::{canonical_id, yes_or_no};
 use crate::collect::TrackSet;
 use crate::columns::Field;
 use crate::error::Result;
+use crate::frame::{Form, View};
 use crate::log::{Log, counted};
 use crate::reading::{Goal, Reading};
+use crate::table::{Heading, Layout, Name, Purpose, Record, Rows, Schema, Separator};
 use crate::text::Text;
-use crate::{Clock, Coordinates, ErrorKind, Format, Options, Space, Warning, json, limits};
+use crate::{
+    Clock, Coordinates, Error, ErrorKind, Format, Frame, Keys, Options, Space, Warning, json,
+    limits,
+};
 
 /// The names of a column whose yes says that the node leaves.
 const GONE: &str = "gone left leave";
@@ -99,7 +98,7 @@ pub struct Feed {
     form: FeedForm,
     line: u64,
     table: Option<(Separator, Shape)>,
-    /// For JSON lines, the latest first.
+    /// For JSON lines and frames, the latest first.
     shapes: Vec<Shape>,
     /// It only reads times.
     tracks: TrackSet,
@@ -164,6 +163,30 @@ impl Feed {
     pub fn read(&mut self, line: &[u8]) -> Result<Option<Fix>> {
         self.line += 1;
         self.read_line(line).map_err(|error| error.in_file(Self::NAME).at(self.line))
+    }
+
+    /// The fix in each row of `frame`, or why it has none, and the parts that ids and times came
+    /// from. Messages count the frame's own [lines](Frame::FIRST_LINE).
+    ///
+    /// # Errors
+    /// If the frame lacks a column. The feed can go on.
+    pub fn read_frame(&mut self, frame: &Frame) -> Result<(Vec<Result<Fix>>, Keys)> {
+        let (mut log, named) = (Log::new(false), |error: Error| error.in_file(Self::NAME));
+        log.begin_file(Self::NAME, Format::Table);
+        let view = View::new(frame, &self.options.columns, &mut log).map_err(named)?;
+        self.warnings.extend(log.finish().warnings);
+        self.line = view.header.line;
+        self.choose_shape(view.header.cells()).map_err(named)?;
+        let Shape { schema, gone, .. } = &self.shapes[0];
+        let (mut forms, keys, mut record) =
+            (view.forms(schema), view.keys(schema), Record::default());
+        gone.iter().filter(|&&at| at < view.index).for_each(|&at| forms[at].1 = Form::Text);
+        let fix = |row| {
+            view.fill(row, &forms, &mut record);
+            let fix = view.check(row).and_then(|()| self.fix(&record, true));
+            fix.map_err(|error| named(error).at(record.line))
+        };
+        Ok(((0..view.rows).map(fix).collect(), keys))
     }
 
     fn read_line(&mut self, line: &[u8]) -> Result<Option<Fix>> {
@@ -259,9 +282,9 @@ impl Feed {
         Ok(Shape { names, schema, gone })
     }
 
-    fn fix(&mut self, record: &Record, is_json: bool) -> Result<Fix> {
+    fn fix(&mut self, record: &Record, has_keys: bool) -> Result<Fix> {
         let Self { options, form, tracks, log, .. } = self;
-        let table = self.table.as_ref().map(|(_, shape)| shape).filter(|_| !is_json);
+        let table = self.table.as_ref().map(|(_, shape)| shape).filter(|_| !has_keys);
         let Shape { schema, gone, .. } = table.unwrap_or_else(|| &self.shapes[0]);
         let (mut rows, refuse) =
             (Rows::new(schema, options, ""), |cause: &str| ErrorKind::Row.because(cause));
