@@ -68,10 +68,14 @@ impl Live {
 
     pub(super) fn admit(&mut self, fix: Fix) {
         let time = self.gate.time.unwrap_or(fix.time);
-        if fix.time <= time + self.leap().unwrap_or(0.0) {
+        let is_near = |live: &Self| fix.time <= time + live.leap().unwrap_or(0.0);
+        if !is_near(self) {
+            // That may show the pace for the first time.
+            self.settle();
+        }
+        if is_near(self) {
             return self.accept(fix);
         }
-        self.settle();
         let (leap, present) =
             (self.leap(), self.fleet.as_ref().map_or(0, |fleet| fleet.nodes.len()));
         let is_followed = self.gate.held.last().is_some_and(|last| {

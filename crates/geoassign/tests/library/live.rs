@@ -73,3 +73,20 @@ proptest! {
         prop_assert_eq!((whole.len(), unbroken.counts()), (pieces.len(), resumed.counts()));
     }
 }
+
+#[test]
+fn a_sound_feed_loses_no_fix_however_its_nodes_take_turns() {
+    let mut settings = Settings::default();
+    settings.cost = Some(1.0);
+    for (nodes, together) in
+        [(1, 1), (2, 1), (5, 1), (5, 5), (12, 2), (12, 3), (300, 1), (300, 100)]
+    {
+        let fix = |at: u32| {
+            let time = f64::from(at / together * together) / f64::from(nodes);
+            Fix::new((at % nodes).to_string(), time, Some([0.0; 3]))
+        };
+        let (_, mut live) = run(&Vec::from_iter((0..4 * nodes).map(fix)), &settings, || false);
+        live.finish();
+        assert_eq!(live.counts().fixes, u64::from(4 * nodes), "{nodes} by {together}");
+    }
+}
