@@ -135,7 +135,7 @@ impl<const D: usize> Recording<D> {
             }
         }
         let (started, is_limited) = (Instant::now(), settings.limits.given().is_some());
-        let run = task(observer, (&format!("Tracking with {method}"), true), || match method {
+        let work = || match method {
             Method::Steady if is_limited => self.run_limited(settings, observer),
             Method::Resolve if is_limited => self.resolve_limited(settings, observer),
             Method::Steady => self.run_steady(settings, observer),
@@ -169,6 +169,10 @@ impl<const D: usize> Recording<D> {
                 let solve = |instance: &Instance<D>| Ok(static_fl::mettu_plaxton(instance));
                 self.run_sampler(&mut Afresh(solve), settings, observer)
             }
+        };
+        // On a thread of the pool, handing out short parallel steps costs much less.
+        let run = task(observer, (&format!("Tracking with {method}"), true), || {
+            rayon::scope(|_| work())
         })?;
         Ok(Run { method, seconds: started.elapsed().as_secs_f64(), ..run })
     }

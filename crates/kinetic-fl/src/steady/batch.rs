@@ -9,11 +9,18 @@ use super::cell::{Cell, CellKey};
 /// With fewer cells than this, handing them to other threads costs more than it saves.
 const WORTH_THREADS: usize = 96;
 
+/// The same on a thread of the pool, which need not sleep while the others work.
+const WORTH_THREADS_IN_POOL: usize = 16;
+
 /// A thread takes at least this many cells at a time, for the same reason.
 const CELLS_A_TASK: usize = 8;
 
 /// So many cells fit in the processor's cache in any order.
 pub(super) const CELLS_IN_CACHE: usize = 128;
+
+fn worth_threads() -> usize {
+    rayon::current_thread_index().map_or(WORTH_THREADS, |_| WORTH_THREADS_IN_POOL)
+}
 
 /// Applies `work` to each cell, with a scratch value, and on several threads if there are many.
 pub(super) fn map_cells<Scratch: Default, T: Send>(
@@ -36,7 +43,7 @@ fn map_in_tasks<Scratch: Default, T: Send>(
     weight: usize,
     work: impl Fn(&mut Scratch, CellKey) -> T + Sync,
 ) -> Vec<T> {
-    if weight * keys.len() < WORTH_THREADS {
+    if weight * keys.len() < worth_threads() {
         let mut scratch = Scratch::default();
         return keys.iter().map(|&key| work(&mut scratch, key)).collect();
     }
@@ -52,7 +59,7 @@ pub(super) fn change_cells<Scratch: Default, T: Send, const D: usize>(
     keys: &[CellKey],
     work: impl Fn(&mut Scratch, &mut Cell<D>) -> T + Sync,
 ) -> Vec<T> {
-    if keys.len() < WORTH_THREADS {
+    if keys.len() < worth_threads() {
         let mut scratch = Scratch::default();
         return keys.iter().map(|&key| work(&mut scratch, &mut cells[key])).collect();
     }

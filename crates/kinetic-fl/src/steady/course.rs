@@ -1,5 +1,7 @@
 //! A flight plan from the present on, as seen from the ground or from a moving frame.
 
+use std::ops::Range;
+
 use geom::{FlightPlan, MAX_DEGREE, Piece, Point, Vector, distance};
 
 use super::carrier::{Carrier, Flow};
@@ -64,18 +66,22 @@ impl<const D: usize> Leg<D> {
         self.velocity = rotation.tr_mul(&(self.velocity - turn.velocity(&offset)));
     }
 
-    /// When the leg, if it went on for ever, would first be further than `radius` from `centre`.
-    fn exit(&self, centre: &Point<D>, radius: f64) -> f64 {
+    /// When the leg is first further than `radius` from `centre`, if that is before its end.
+    #[inline]
+    fn exit(&self, centre: &Point<D>, radius: f64) -> Option<f64> {
         let offset = self.position - centre;
         let room = radius * radius - offset.norm_squared();
-        let speed = self.velocity.norm();
         if room < 0.0 {
-            return self.start;
-        } else if speed == 0.0 {
-            return f64::INFINITY;
+            return Some(self.start).filter(|&start| start < self.end);
+        } else if self.end.is_finite()
+            && (self.at(self.end) - centre).norm_squared() < radius * radius
+        {
+            return None;
         }
+        let speed = Some(self.velocity.norm()).filter(|&speed| speed > 0.0)?;
         let outward = offset.dot(&self.velocity) / speed;
-        self.start + ((outward * outward + room).sqrt() - outward) / speed
+        let exit = self.start + ((outward * outward + room).sqrt() - outward) / speed;
+        (exit < self.end).then_some(exit)
     }
 }
 
@@ -131,8 +137,7 @@ impl<'a, const D: usize> Course<'a, D> {
         }
         let mut reached = self.now;
         for leg in self.legs(scale, f64::INFINITY) {
-            let exit = leg.exit(centre, radius - leg.error);
-            if exit < leg.end {
+            if let Some(exit) = leg.exit(centre, radius - leg.error) {
                 return exit;
             }
             reached = leg.end;
@@ -157,29 +162,48 @@ impl<'a, const D: usize> Course<'a, D> {
                 return None;
             }
             let piece = self.plan.piece(index);
-            let (position, velocity) = (piece.position(start), piece.velocity(start));
-            let mut leg = Leg { start, end: piece.end.min(until), position, velocity, error: 0.0 };
-            let carried = self.carrier.map(|carrier| {
-                let carried = carrier.path.piece_at(start);
-                leg.position = carrier.origin + (position - carried.position(start));
-                leg.velocity -= carried.velocity(start);
-                leg.end = leg.end.min(carried.end);
-                carried
-            });
-            if is_curved(&piece) || carried.as_ref().is_some_and(is_curved) {
-                let lasts = straight_for(&piece, carried.as_ref(), start, CURVE_SHARE * scale);
-                if lasts.is_finite() {
-                    (leg.end, leg.error) = (leg.end.min(start + lasts), CURVE_SHARE * scale);
+            let end = piece.end.min(until);
+            let leg = match (piece.coefficients, self.carrier) {
+                (&[place, velocity], None) => {
+                    let position = (place + velocity * (start - piece.start)).into();
+                    Leg { start, end, position, velocity, error: 0.0 }
                 }
-            }
-            if let Some(carrier) = self.carrier.filter(|carrier| carrier.turns()) {
-                leg.turn_back(carrier, CURVE_SHARE * scale);
-            }
+                _ => self.any_leg(&piece, start..end, scale),
+            };
             index += usize::from(leg.end == piece.end);
             start = leg.end;
             Some(leg)
         };
         std::iter::from_fn(next).take(MOST_LEGS)
+    }
+
+    /// The first leg of a part of a piece, which may be curved or carried.
+    #[inline(never)]
+    fn any_leg(
+        &self,
+        piece: &Piece<'_, D>,
+        Range { start, end }: Range<f64>,
+        scale: f64,
+    ) -> Leg<D> {
+        let (position, velocity) = (piece.position(start), piece.velocity(start));
+        let mut leg = Leg { start, end, position, velocity, error: 0.0 };
+        let carried = self.carrier.map(|carrier| {
+            let carried = carrier.path.piece_at(start);
+            leg.position = carrier.origin + (position - carried.position(start));
+            leg.velocity -= carried.velocity(start);
+            leg.end = leg.end.min(carried.end);
+            carried
+        });
+        if is_curved(piece) || carried.as_ref().is_some_and(is_curved) {
+            let lasts = straight_for(piece, carried.as_ref(), start, CURVE_SHARE * scale);
+            if lasts.is_finite() {
+                (leg.end, leg.error) = (leg.end.min(start + lasts), CURVE_SHARE * scale);
+            }
+        }
+        if let Some(carrier) = self.carrier.filter(|carrier| carrier.turns()) {
+            leg.turn_back(carrier, CURVE_SHARE * scale);
+        }
+        leg
     }
 }
 
