@@ -136,6 +136,12 @@ impl Log {
         }
     }
 
+    /// Forgets the rows that were skipped or counted, and says whether there were any.
+    #[inline]
+    pub fn forget_counts(&mut self) -> bool {
+        self.tallies.pop().inspect(|_| self.tallies.clear()).is_some()
+    }
+
     /// Warns of an assumption about the file being read. Files that share it share the warning.
     pub fn assume(&mut self, message: impl ToString) {
         self.note(WarningKind::Assumed, message);

@@ -21,6 +21,7 @@ use crate::{
 ///
 /// Takes linear time, plus a sort for each node whose rows are out of order. The text is not
 /// kept. A fix takes 8 bytes for its time and for each coordinate, and up to twice that on the way.
+/// Long tables use the `rayon` thread pool, with the same result.
 ///
 /// # Errors
 /// As for [`read`], or if the sources hold something else.

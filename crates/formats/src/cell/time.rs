@@ -76,6 +76,12 @@ impl TimeReader {
         self.month_first
     }
 
+    /// Whether the times that the two have read settle the same.
+    #[inline]
+    pub fn knows_as_much_as(&self, other: &Self) -> bool {
+        (self.kind, self.month_first) == (other.kind, other.month_first)
+    }
+
     /// Takes note of a format whose dates always have the day first.
     pub fn expect_day_first(&mut self) {
         self.month_first.get_or_insert(false);

@@ -53,6 +53,11 @@ impl DateJoiner {
         Ok(time)
     }
 
+    /// Whether later rows depend on those so far.
+    pub fn has_noted_a_date(&self) -> bool {
+        self.first_date.is_some()
+    }
+
     fn of(&mut self, date: &str, time: &str) -> &str {
         let serial = spreadsheet_day(date).map(|day| day.to_string());
         self.joined.clear();

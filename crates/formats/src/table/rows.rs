@@ -27,25 +27,13 @@ pub(crate) fn collect_rows(
     reading: &mut Reading<'_>,
     next: impl FnMut(&mut Record, &mut Log) -> Result<bool>,
 ) -> Result<()> {
-    let Reading { options, log, collected, file_id, several, .. } = reading;
+    let Reading { options, log, collected, file_id, .. } = reading;
     let mut rows = Rows::new(schema, options, file_id);
     match schema.purpose {
         Purpose::Tracks => {
-            let tracks = collected.tracks(schema.space, options)?;
-            tracks.wider_id = tracks.wider_id.take().or(schema.wider_id.clone());
-            if schema.danish_ais {
-                tracks.times.expect_day_first();
-            }
-            if !schema.has_id() && !options.columns.omits(Field::Id) {
-                let node = tracks.node(file_id)?;
-                tracks.mark_unnamed(node);
-                if !*several {
-                    log.assume("no id column was found, so all rows are one node; see --columns");
-                }
-            }
-            let mut queue = Queue::new(tracks);
-            rows.each(next, log, |rows, record, log| rows.fix(record, &mut queue, log))?;
-            queue.flush(log)
+            return collect_fixes(schema, reading, |rows, queue, log| {
+                rows.each(next, log, |rows, record, log| rows.fix(record, queue, log))
+            });
         }
         Purpose::Points => {
             let points = collected.points(schema.space)?;
@@ -64,18 +52,44 @@ pub(crate) fn collect_rows(
             pairs.named_as_pairs |= schema.names_pairs;
             rows.each(next, log, |rows, record, log| rows.pair(record, pairs, log))
         }
+    }?;
+    rows.finish(log)
+}
+
+/// Collects the fixes that `fill` puts in the queue.
+pub(super) fn collect_fixes(
+    schema: &Schema,
+    reading: &mut Reading<'_>,
+    fill: impl FnOnce(&mut Rows<'_>, &mut Queue<'_>, &mut Log) -> Result<()>,
+) -> Result<()> {
+    let Reading { options, log, collected, file_id, several, .. } = reading;
+    let tracks = collected.tracks(schema.space, options)?;
+    tracks.wider_id = tracks.wider_id.take().or(schema.wider_id.clone());
+    if schema.danish_ais {
+        tracks.times.expect_day_first();
     }
+    if !schema.has_id() && !options.columns.omits(Field::Id) {
+        let node = tracks.node(file_id)?;
+        tracks.mark_unnamed(node);
+        if !*several {
+            log.assume("no id column was found, so all rows are one node; see --columns");
+        }
+    }
+    let (mut rows, mut queue) = (Rows::new(schema, options, file_id), Queue::new(tracks));
+    fill(&mut rows, &mut queue, log)?;
+    rows.finish(log)?;
+    queue.flush(log)
 }
 
 pub(crate) struct Rows<'a> {
-    schema: &'a Schema,
-    options: &'a Options,
+    pub(super) schema: &'a Schema,
+    pub(super) options: &'a Options,
     file_id: &'a str,
     /// How many rows make sense only with lon and lat exchanged, and the first one's error.
     exchanged: (u64, Option<Error>),
     /// The sum of the first coordinate, by which a row of totals is known.
-    sum: f64,
-    dates: DateJoiner,
+    pub(super) sum: f64,
+    pub(super) dates: DateJoiner,
 }
 
 // What each fix goes through is inlined by force: as calls, it makes reading a quarter slower.
@@ -83,6 +97,11 @@ impl<'a> Rows<'a> {
     pub fn new(schema: &'a Schema, options: &'a Options, file_id: &'a str) -> Self {
         let (exchanged, sum, dates) = Default::default();
         Self { schema, options, file_id, exchanged, sum, dates }
+    }
+
+    /// A reader of the same table that has seen no row.
+    pub fn fresh(&self) -> Self {
+        Self::new(self.schema, self.options, self.file_id)
     }
 
     fn each(
@@ -96,6 +115,10 @@ impl<'a> Rows<'a> {
             let outcome = take(self, &record, log);
             log.row(record.line, outcome)?;
         }
+        Ok(())
+    }
+
+    fn finish(mut self, log: &mut Log) -> Result<()> {
         // Skipping that many would keep the rest, all in the wrong place.
         let systematic = self.exchanged.0 > 1 && 20 * self.exchanged.0 > log.file().rows;
         match self.exchanged.1.take() {
@@ -107,8 +130,28 @@ impl<'a> Rows<'a> {
     }
 
     #[inline]
-    fn fix(&mut self, record: &Record, queue: &mut Queue<'_>, log: &mut Log) -> Result<()> {
-        let Some(position) = self.position(record, log)? else { return Ok(()) };
+    pub(super) fn fix(
+        &mut self,
+        record: &Record,
+        queue: &mut Queue<'_>,
+        log: &mut Log,
+    ) -> Result<()> {
+        let fix = self.read_fix(record, queue.tracks, log)?;
+        fix.map_or(Ok(()), |(id, fix)| queue.push(&id, fix, log))
+    }
+
+    /// The id and the fix, or `None` for a row that is skipped and counted.
+    #[inline(always)]
+    pub(super) fn read_fix<'r>(
+        &mut self,
+        record: &'r Record,
+        tracks: &mut TrackSet,
+        log: &mut Log,
+    ) -> Result<Option<(Cow<'r, str>, FixRow)>>
+    where
+        'a: 'r,
+    {
+        let Some(position) = self.position(record, log)? else { return Ok(None) };
         let cost = self.weight(record, Field::Cost)?;
         let demand = self.weight(record, Field::Demand)?;
         let mut limits = [None; 2];
@@ -116,16 +159,15 @@ impl<'a> Rows<'a> {
             limits = [self.weight(record, Field::Capacity)?, self.weight(record, Field::Load)?];
         }
         if self.schema.movebank_animals && is_missing(self.schema.cell(record, Field::Id)) {
-            log.skip(WarningKind::Undeployed, record.line);
-            return Ok(());
+            return skip(WarningKind::Undeployed, record, log);
         }
         let id = if self.schema.has_id() { self.node_id(record)? } else { self.file_id.into() };
         let mut stamp = None;
         if !matches!(self.options.time_format, Some(TimeFormat::Order)) {
-            let Some(read) = self.stamp(record, queue.tracks, log)? else { return Ok(()) };
+            let Some(read) = self.stamp(record, tracks, log)? else { return Ok(None) };
             stamp = Some(read);
         }
-        queue.push(&id, FixRow { line: record.line, stamp, position, cost, demand, limits }, log)
+        Ok(Some((id, FixRow { line: record.line, stamp, position, cost, demand, limits })))
     }
 
     /// The time, or `None` for a row that is skipped and counted.
@@ -225,7 +267,7 @@ impl<'a> Rows<'a> {
                 Err(error) => return Err(error),
             }
         }
-        if self.is_total(record, position[0]) {
+        if self.may_be_total(position[0]) && record.cells().any(is_total) {
             return skip(WarningKind::NotData, record, log);
         }
         self.sum += position[0];
@@ -244,9 +286,8 @@ impl<'a> Rows<'a> {
     }
 
     #[inline]
-    fn is_total(&self, record: &Record, first_coordinate: f64) -> bool {
+    pub(super) fn may_be_total(&self, first_coordinate: f64) -> bool {
         (first_coordinate - self.sum).abs() <= TOTAL_TOLERANCE * self.sum.abs()
-            && record.cells().any(is_total)
     }
 
     #[cold]

@@ -25,6 +25,8 @@ pub(crate) struct Text<'a> {
     buffer: String,
     /// Where the unread part of `buffer` starts.
     at: usize,
+    /// The bytes that have been dropped from its start.
+    dropped: u64,
     lines_read: u64,
     after_return: bool,
     ended: bool,
@@ -38,6 +40,16 @@ pub(crate) struct Head<'a> {
     pub text: &'a str,
     /// Whether that is all of the file.
     pub whole: bool,
+}
+
+/// Whole lines that are yet to be read.
+#[derive(Default)]
+pub(crate) struct Lines {
+    pub text: String,
+    /// The number of the first.
+    pub first: u64,
+    /// Where the line after them starts in the whole text, and its number.
+    next: (u64, u64),
 }
 
 impl<'a> Text<'a> {
@@ -62,6 +74,7 @@ impl<'a> Text<'a> {
             decoder: None,
             buffer: text.into(),
             at: 0,
+            dropped: 0,
             lines_read: 0,
             after_return: false,
             ended: true,
@@ -127,6 +140,17 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// The unread lines after `seen` that end within so many `bytes`. They stay unread.
+    pub fn peek_after(&mut self, seen: &Lines, bytes: usize) -> Result<Lines> {
+        let (start, first) = seen.next.max((self.dropped + self.at as u64, self.line()));
+        while self.buffer.len() < (start - self.dropped) as usize + bytes && self.fill()? {}
+        let rest = &self.buffer[(start - self.dropped) as usize..];
+        let end = memchr::memrchr(b'\n', &rest.as_bytes()[..bytes.min(rest.len())]);
+        let text = &rest[..end.map_or(0, |end| end + 1)];
+        let next = (start + text.len() as u64, first + line_ends(text.as_bytes()));
+        Ok(Lines { text: text.into(), first, next })
+    }
+
     /// All that is unread, if it is no longer than `limit`.
     pub fn rest(&mut self, limit: u64, what: &str) -> Result<&str> {
         while self.fill()? {
@@ -164,6 +188,7 @@ impl<'a> Text<'a> {
     /// Drops what was read and decodes another chunk. False once there is no more.
     fn fill(&mut self) -> Result<bool> {
         let Some(decoder) = self.decoder.as_mut().filter(|_| !self.ended) else { return Ok(false) };
+        self.dropped += self.at as u64;
         self.buffer.drain(..std::mem::take(&mut self.at));
         let start = self.buffer.len();
         self.ended = !decoder.decode_into(&mut self.buffer)?;

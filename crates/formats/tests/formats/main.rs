@@ -13,6 +13,7 @@ mod fuzz;
 mod instances;
 mod invariants;
 mod limits;
+mod long;
 mod networks;
 mod points;
 mod sides;
