@@ -52,10 +52,9 @@ pub(super) fn read(
         }
         let (times, mut next) = (turn.queue.tracks.times.clone(), Vec::new());
         let last = lines[0].0;
+        let read =
+            |(first, text): &(u64, String)| Part::read(text, *first, body, fresh.fresh(), &times);
         rayon::in_place_scope(|scope| {
-            let read = |(first, text): &(u64, String)| {
-                Part::read(text, *first, body, fresh.fresh(), &times)
-            };
             scope.spawn(|_| next = lines.par_iter().map(read).collect());
             parts.iter().try_for_each(|part| turn.take_part(part))?;
             turn.take_rows_before(last)

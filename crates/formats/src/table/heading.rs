@@ -1,6 +1,6 @@
 //! What a header and the user's choices say about a table.
 
-use super::members::kind_of;
+use super::kinds::kind_of;
 use super::names::{LOOSE, Name};
 use super::record::Record;
 use crate::cell::{Written, is_missing, written_position};

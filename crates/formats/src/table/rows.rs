@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::dates::{DateJoiner, is_past_midnight};
 use super::heading::Purpose;
 use super::identity::IdPart;
-use super::members::MemberCells;
+use super::member_cells::MemberCells;
 use super::record::Record;
 use super::schema::Schema;
 use crate::cell::{Stamp, canonical_id, is_missing, is_total, keyword, non_negative, yes_or_no};

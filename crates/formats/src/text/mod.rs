@@ -1,6 +1,7 @@
 //! The one place where input is read. Every reader sees UTF-8 with `\n` line ends.
 
 mod decode;
+mod trim;
 mod unpack;
 mod words;
 mod xml;
@@ -8,6 +9,7 @@ mod xml;
 use std::io::{self, BufRead, Read};
 
 use self::decode::Decoder;
+pub(crate) use self::trim::trimmed;
 pub(crate) use self::unpack::{damaged, with_mark};
 pub(crate) use self::words::{Words, amount, count, cut_short, node_index};
 pub(crate) use self::xml::{Element, Xml, root_name};
@@ -242,20 +244,4 @@ impl BufRead for Text<'_> {
 
 pub(crate) fn line_ends(bytes: &[u8]) -> u64 {
     memchr::memchr_iter(b'\n', bytes).count() as u64
-}
-
-/// `text` without spaces of any width, byte-order marks or the DOS end-of-file mark around it.
-#[inline]
-pub(crate) fn trimmed(text: &str) -> &str {
-    let bytes = text.as_bytes();
-    if bytes
-        .first()
-        .zip(bytes.last())
-        .is_some_and(|(a, z)| a.is_ascii_graphic() && z.is_ascii_graphic())
-    {
-        return text;
-    }
-    text.trim_matches(|letter: char| {
-        letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\x1a')
-    })
 }

@@ -96,7 +96,7 @@ proptest! {
     fn any_frame_gives_content_or_an_error(
         columns in prop::collection::vec((select(&["", "id", "x", "y", "z", "time", "cost", "from", "to", "7", "kind"][..]), prop_oneof![cells(), dates()]), 0..7),
         index in prop_oneof![cells(), dates()],
-        (is_array, has_geometry): (bool, bool),
+        (is_array, has_geometry) in any::<(bool, bool)>(),
         flags in select(&["", "skip", "format matrix", "format cost-matrix", "format pairs", "columns z=z", "columns x=8"][..]),
     ) {
         let mut frame = Frame::new(columns.into_iter().map(|(name, cells)| (name.into(), cells.0)).collect());

@@ -3,7 +3,7 @@
 use static_fl::Solution;
 
 use super::job::Job;
-use super::method::Run;
+use super::run::Run;
 use super::settings::{Minimise, Settings};
 use super::show::{Usage, usages};
 use crate::choice::Choice;

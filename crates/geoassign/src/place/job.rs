@@ -4,8 +4,8 @@ use fl_core::Weights;
 use formats::{Coordinates, Node, Opening, Points, Snapshot, Space};
 use static_fl::{Problem, ProblemError, Solution};
 
-use super::method::Run;
 use super::posing::{check_size, is_tabulated, problem, reachable, weights};
+use super::run::Run;
 use super::settings::Settings;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};

@@ -4,34 +4,16 @@ use std::time::Instant;
 
 use fl_core::NodeId;
 use formats::{Opening, Snapshot};
-use static_fl::{Problem, Solution};
+use static_fl::Solution;
 
 use super::job::{self, Job};
+use super::run::Run;
 use super::settings::{Method, Settings};
 use super::simulated::Terms;
 use crate::choice::Choice;
 use crate::deadline::{Deadline, warn_of_time_limit};
 use crate::error::{Error, ErrorKind, Result};
 use crate::observer::{Observer, task};
-use crate::summary::Traffic;
-
-/// What one method found in a snapshot.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Run {
-    /// The method.
-    pub method: Method,
-    /// The facilities, who serves whom, and the cost.
-    pub solution: Solution,
-    /// No solution costs less. It is `None` unless it was asked for or the method is `exact`.
-    pub lower_bound: Option<f64>,
-    /// How long the method took.
-    pub seconds: f64,
-    /// What a distributed method sent.
-    pub traffic: Option<Traffic>,
-    /// The job's problem, with the limits of this run.
-    pub(super) problem: Problem,
-}
 
 impl Job {
     /// Solves with the method and under the limits of `settings`. The opening costs are the job's own.

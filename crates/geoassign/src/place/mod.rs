@@ -9,6 +9,7 @@ mod limited;
 mod method;
 mod placement;
 mod posing;
+mod run;
 mod settings;
 mod show;
 mod simulated;
@@ -16,6 +17,6 @@ mod simulated;
 pub use static_fl::{Assignment, Bounded, Solution};
 
 pub use self::job::Job;
-pub use self::method::Run;
 pub use self::placement::{FILES, Placement, compare, place};
+pub use self::run::Run;
 pub use self::settings::{Method, Minimise, Settings};

@@ -3,7 +3,7 @@
 use formats::Snapshot;
 
 use super::job::Job;
-use super::method::Run;
+use super::run::Run;
 use super::settings::{Method, Settings};
 use super::{figures, show};
 use crate::choice::Choice;

@@ -9,7 +9,7 @@ use geom::LonLat;
 use serde_json::json;
 
 use super::job::Job;
-use super::method::Run;
+use super::run::Run;
 use crate::outcome::{ASSIGNMENT, Members, OutputFile, OutputTable, Values};
 use crate::report::{Cell, Kind, Mark, Moment, Panels, Projection, Scene, Table};
 use crate::text;

@@ -3,8 +3,8 @@
 use fl_core::{NodeId, Role};
 use kinetic_fl::{Link, LinkChange, RoleLog, Tracker};
 
-use super::method::Run;
 use super::recording::Recording;
+use super::run::Run;
 use crate::error::{Error, Result};
 use crate::observer::{Observer, check_stop};
 

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use formats::{Space, Tracks};
 
 use super::files;
-use super::method::Run;
 use super::outline::Outline;
 use super::picture::{self, Replay};
 use super::recording::Recording;
+use super::run::Run;
 use super::score::{Score, Scorer};
 use super::settings::{Method, Settings};
 use crate::comparison::{self, Comparison, Entry};

@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use static_fl::Problem;
 
 use super::continuous::{Script, follow};
-use super::method::Run;
 use super::outline::Outline;
 use super::playback::Playback;
 use super::recording::{Recording, Sample};
+use super::run::Run;
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::limits::Limits;

@@ -2,22 +2,20 @@
 
 use std::time::Instant;
 
-use fl_core::{Instance, SwitchCost};
-use kinetic_fl::{Kinetic, LinkChange, RoleChange, Steady, SteadySettings};
+use fl_core::Instance;
+use kinetic_fl::{Kinetic, Steady, SteadySettings};
 use static_fl::Problem;
 
 use super::limited::kept_limits;
-use super::outline::Outline;
 use super::recording::Recording;
+use super::run::Run;
 use super::sampled::Sampler;
 use super::samplers::{Afresh, Swarm};
 use super::settings::{Method, Settings};
-use crate::choice::Choice;
 use crate::error::{Error, ErrorKind};
 use crate::observer::{Observer, task};
 use crate::simulation::SteadyRule;
-use crate::summary::{self, Summary, Traffic};
-use crate::{inspect, text};
+use crate::text;
 
 /// Runs beyond these take more than some tens of seconds.
 const MANY_KINETIC_EVENTS: f64 = 2e7;
@@ -26,93 +24,6 @@ const MANY_PLANNED_FIXES: usize = 2_000_000;
 
 /// Each instant with an arrival or a departure makes `Kinetic` go over all nodes.
 const EVENTS_TO_REGROUP_A_NODE: f64 = 20.0;
-
-/// What one method did with a recording.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Run {
-    /// The method.
-    pub method: Method,
-    /// Every arrival, role change and departure, by time and then node.
-    pub roles: Vec<RoleChange>,
-    /// Every change of a link, in the same order, if links are kept.
-    pub links: Option<Vec<LinkChange>>,
-    /// How long the method took.
-    pub seconds: f64,
-    /// What a distributed method sent.
-    pub traffic: Option<Traffic>,
-    /// For a method that works sample by sample, their number and the time between them.
-    pub samples: Option<(usize, f64)>,
-    /// For a kinetic method, the certificates that ran out.
-    pub events: Option<u64>,
-    /// For `steady`, how often its proved ratio [lapsed](kinetic_fl::SteadyCounters::stretched).
-    pub stretched: Option<u64>,
-    /// The price of a role change, if the method has one.
-    pub switch_cost: Option<SwitchCost>,
-    /// For `plan`, what it minimised.
-    pub total: Option<Total>,
-}
-
-/// The cost over time, plus the price of the role changes. See [`planned_fl::Schedule`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Total {
-    /// That of the run, with each client at its nearest facility.
-    pub cost: f64,
-    /// No method has less.
-    pub lower_bound: f64,
-    /// What one role change costs.
-    pub change_price: f64,
-}
-
-impl Total {
-    fn describe(self, summary: &mut Summary) {
-        let price = format!("over time, with {} a role change", text::amount(self.change_price));
-        summary.detail("Total cost", text::amount(self.cost), price);
-        let bound = format!("lower bound {}", text::amount(self.lower_bound));
-        summary.detail(
-            "Total gap",
-            summary::gap_text(summary::gap(self.cost, self.lower_bound)),
-            bound,
-        );
-        summary.field("total_cost", self.cost);
-        summary.field("total_lower_bound", self.lower_bound);
-        summary.field("change_price", self.change_price);
-    }
-}
-
-impl Run {
-    pub(super) fn describe(
-        &self,
-        outline: &Outline,
-        summary: &mut Summary,
-        observer: &dyn Observer,
-    ) {
-        summary.timed(self.method.name(), self.seconds);
-        if let Some(share) = self.switch_cost.map(SwitchCost::share) {
-            let advice = format!("raise {} for fewer role changes", observer.spell("switch_cost"));
-            summary.detail("Switch cost", share, advice);
-            summary.field("switch_cost", share);
-        }
-        self.total.into_iter().for_each(|total| total.describe(summary));
-        if let Some((samples, step)) = self.samples {
-            let every = format!("one every {}", inspect::time_length(step, outline.clock));
-            summary.detail("Samples", text::whole(samples), every);
-            summary.field("samples", samples);
-            summary.field("step", step);
-        }
-        if let Some(events) = self.events {
-            let lapses = self.stretched.filter(|&count| count > 0).map(text::whole);
-            let remark = lapses.map(|count| format!("{count} too fast for the proved ratio"));
-            summary.detail("Events", text::whole(events), remark.unwrap_or_default());
-            summary.field("events", events);
-        }
-        if let Some(stretched) = self.stretched {
-            summary.field("stretched", stretched);
-        }
-        summary.traffic(self.traffic);
-    }
-}
 
 impl<const D: usize> Recording<D> {
     /// Plays the recording to the method of `settings`, and frees it on the way. The opening costs

@@ -5,10 +5,10 @@ use geom::NeighbourIndex;
 use kinetic_fl::RoleChange;
 use rayon::prelude::*;
 
-use super::method::Run;
 use super::outline::Outline;
 use super::playback::Playback;
 use super::recording::{Recording, Sample};
+use super::run::Run;
 use super::score::Score;
 use crate::report::{Chart, Kind, Mark, Moment, Projection, Scene, Series, Stroke};
 

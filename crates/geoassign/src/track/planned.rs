@@ -5,8 +5,8 @@ use kinetic_fl::{RoleChange, RoleLog};
 use planned_fl::{Options, Term, Visit, Watch};
 
 use super::limited::kept_limits;
-use super::method::{Run, Total};
 use super::recording::Recording;
+use super::run::{Run, Total};
 use super::settings::Settings;
 use crate::deadline::{Deadline, warn_of_time_limit};
 use crate::error::Error;

@@ -8,10 +8,10 @@ use kinetic_fl::RoleChange;
 use rayon::prelude::*;
 
 use super::limited::Rules;
-use super::method::Run;
 use super::outline::Outline;
 use super::playback::Playback;
 use super::recording::{Recording, Sample};
+use super::run::Run;
 use super::settings::Settings;
 use crate::error::Error;
 use crate::limits::Limits;

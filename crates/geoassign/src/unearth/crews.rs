@@ -10,16 +10,10 @@ use crate::choice::Choice;
 use crate::comparison::{self, Comparison, Entry};
 use crate::error::Error;
 use crate::observer::{Observer, Recorder};
-use crate::outcome::{ASSIGNMENT, Outcome, OutputFile, OutputTable};
+use crate::outcome::{Outcome, OutputFile, OutputTable};
 use crate::report::{Cell, Report};
 use crate::summary::Summary;
 use crate::{inspect, text};
-
-/// The names of the [files](Outcome::files) that [`Crews`] may give, beside [`BURIED`].
-pub const FILES: [&str; 2] = ASSIGNMENT;
-
-/// The name of the table that says why each buried treasure is left.
-pub const BURIED: &str = "buried.csv";
 
 /// With more links than this, a simulation would hold up a comparison.
 const MOST_LINKS: usize = 1_000_000;

@@ -6,9 +6,15 @@ use formats::{Cell, Dig, GeoJsonWriter, Member, Space, TableWriter};
 use geom::LonLat;
 use serde_json::json;
 
+use super::Run;
 use super::show::{Fate, Values, fates, number, words};
-use super::{BURIED, FILES, Run};
-use crate::outcome::{self, Members, OutputFile, OutputTable};
+use crate::outcome::{self, ASSIGNMENT, Members, OutputFile, OutputTable};
+
+/// The names of the [files](crate::Outcome::files) that [`Crews`](super::Crews) may give, beside [`BURIED`].
+pub const FILES: [&str; 2] = ASSIGNMENT;
+
+/// The name of the table that says why each buried treasure is left.
+pub const BURIED: &str = "buried.csv";
 
 pub fn files<'a>(dig: &'a Dig, run: &'a Run) -> Vec<OutputFile<'a>> {
     let [table, map] = FILES;

@@ -9,6 +9,7 @@ mod show;
 
 pub use ::unearth::{Reason, RobotId, Solution, TreasureId};
 
-pub use self::crews::{BURIED, Crews, FILES, compare, unearth};
+pub use self::crews::{Crews, compare, unearth};
+pub use self::files::{BURIED, FILES};
 pub use self::method::Run;
 pub use self::settings::{Method, Rule, Settings};

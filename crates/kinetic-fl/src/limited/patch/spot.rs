@@ -74,7 +74,7 @@ pub(super) fn spots<'a, const D: usize>(
         let (piece, is_open) = (node.plan.piece_at(now), node.link.facility == Some(id));
         let is_curved = piece.coefficients.iter().skip(2).any(|term| *term != Vector::<D>::zeros());
         let is_fixed = is_open && scope.movable.as_ref().is_some_and(|it| !it.contains(&id));
-        let is_outside = |other: &NodeId| scope.places.get(other).is_none();
+        let is_outside = |other: &NodeId| !scope.places.contains_key(other);
         let outside =
             || fleet.members(id).filter(is_outside).map(|it| fleet.nodes[&it].load()).sum();
         let is_new = node.is_new;
