@@ -39,10 +39,11 @@ pub(crate) fn is_total(cell: &str) -> bool {
 
 /// Yes or no, or `None` for a missing value.
 pub(crate) fn yes_or_no(cell: &str) -> Result<Option<bool>> {
-    match keyword(cell).as_str() {
+    let word = keyword(cell);
+    match (word.as_str(), word.parse::<f64>()) {
         _ if is_missing(cell) => Ok(None),
-        "1" | "1.0" | "true" | "t" | "yes" | "y" | "x" => Ok(Some(true)),
-        "0" | "0.0" | "false" | "f" | "no" | "n" => Ok(Some(false)),
+        ("true" | "t" | "yes" | "y" | "x", _) | (_, Ok(1.0)) => Ok(Some(true)),
+        ("false" | "f" | "no" | "n", _) | (_, Ok(0.0)) => Ok(Some(false)),
         _ => Err(ErrorKind::Row.because(format!("{} is neither yes nor no", quoted(cell)))),
     }
 }

@@ -48,7 +48,8 @@ pub(crate) fn read(frame: &Frame, name: &str, reading: &mut Reading<'_>) -> Resu
         Format::Table if frame.is_array => {
             let is_placed = [Field::X, Field::Lon].iter().any(|&it| chosen.names(it));
             let is_list = reading.goal != Goal::Tracks && !reading.joined;
-            if let Some(axes) = COORDINATES.get(view.index - 1).filter(|_| is_list && !is_placed) {
+            let axes = view.index.checked_sub(1).and_then(|at| COORDINATES.get(at));
+            if let Some(axes) = axes.filter(|_| is_list && !is_placed) {
                 chosen = chosen.or(axes.parse()?);
             }
         }

@@ -74,6 +74,8 @@ proptest! {
         others in (integers(), cells(), cells()),
         flags in select(&["", "skip", "skip", "time-format epoch | skip", "columns id=2+4 | skip"][..]),
     ) {
+        // A file would have such dates as numbers.
+        let flags = if matches!(time.0, Column::Dates { .. }) { flags.trim_start_matches("time-format epoch | ") } else { flags };
         let (frame, file) = both(names, vec![id, time, others.0, others.1, others.2]);
         let [ours, theirs] = [Source::frame("in", frame), Source::memory("in", file)].map(|source| {
             let outcome = formats::read(&[source], &options(flags));
