@@ -19,9 +19,15 @@ def main() -> None:
     costs, times = [], []
     for seed in range(3):
         start = time.perf_counter()
-        costs.append(kmedoids.fasterpam(cdist(points, points), count, random_state=seed).loss)
+        costs.append(
+            kmedoids.fasterpam(cdist(points, points), count, random_state=seed).loss
+        )
         times.append(time.perf_counter() - start)
-    print(json.dumps({"cost": statistics.median(costs), "seconds": statistics.median(times)}))
+    print(
+        json.dumps(
+            {"cost": statistics.median(costs), "seconds": statistics.median(times)}
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -35,6 +35,6 @@ pub struct Counts {
     pub repeated: u64,
     /// As [`Skip::Ahead`].
     pub ahead: u64,
-    /// For any other reason, with the [lines that gave none](Live::count_malformed).
+    /// For any other reason, with the [lines that gave none](super::Live::count_malformed).
     pub malformed: u64,
 }
