@@ -46,6 +46,7 @@ fn a_table_and_json_lines_give_the_same_changes_and_files() {
     );
     assert!(sandbox.read("out/roles.csv").ends_with("0,rover,client\n2,rover,facility\n"));
     assert!(sandbox.read("out/summary.json").contains(r#""role_changes": 1"#));
+    assert_eq!(feed(&sandbox, "", &PARTING.replace('\n', "\r")).out, table.out);
 
     let as_json = |row: &str| {
         let [id, time, x, _, cost] = row.split(',').collect::<Vec<_>>()[..] else { unreachable!() };
