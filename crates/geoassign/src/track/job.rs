@@ -120,11 +120,21 @@ fn track_in<const D: usize>(
     let replayed = settings.replay.then(|| recording.clone());
     let time_limit = deadline.less(scorer.seconds_to_bound(settings)).left();
     let run = recording.run(&Settings { time_limit, ..settings.clone() }, observer)?;
-    let replay = replayed.map(|recording| Replay::new(&recording));
-    let scene =
-        replay.map(|replay| replay.scene("Replay", (&run, settings.limits.range), &outline));
-    let limits = bounds(&mut scorer, settings, observer)?;
-    let score = scorer.score_run(&run, limits, observer)?;
+    let draw = || {
+        let replay = replayed.map(|recording| Replay::new(&recording));
+        replay.map(|replay| replay.scene("Replay", (&run, settings.limits.range), &outline))
+    };
+    let judge = || {
+        let limits = bounds(&mut scorer, settings, observer)?;
+        let score = scorer.score_run(&run, limits, observer);
+        drop(scorer);
+        score
+    };
+    // The bounds need much memory. Drawing frees the plans for them, unless those are kept anyway.
+    let (scene, score) = match paths {
+        None => (draw(), judge()?),
+        Some(_) => judge().map(|score| (draw(), score))?,
+    };
     settings.pricing.check_count(score.mean_facilities, observer);
 
     let mean = text::amount(text::rounded(score.mean_facilities, 3));
