@@ -9,8 +9,6 @@ use kds_core::{
     Delaunay, DelaunayEvent, FlightPlan, Link, ObjectId, Point, Simulator, SpanningTree,
     SpanningTreeEvent,
 };
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
 
 const DRONES: usize = 18;
 /// The drones turn at these times, and are back at their start at the last.
@@ -35,11 +33,15 @@ impl Layer {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (mut random, mut sky) = (Pcg64::seed_from_u64(7), Simulator::new(0.0)?);
+    let (mut sky, mut count) = (Simulator::new(0.0)?, 0.0);
+    // Squares times an irrational number scatter as random numbers would.
+    let mut between = |low: f64, high: f64| {
+        count += 1.0;
+        low + (high - low) * (count * count * std::f64::consts::SQRT_2).fract()
+    };
     for _ in 0..DRONES {
-        let home = [random.random_range(80.0..560.0), random.random_range(80.0..240.0)];
-        let stops =
-            [(); 3].map(|()| Point::from(home.map(|at| at + random.random_range(-70.0..70.0))));
+        let home = [between(80.0, 560.0), between(80.0, 240.0)];
+        let stops = [(); 3].map(|()| Point::from(home.map(|at| at + between(-70.0, 70.0))));
         sky.insert(FlightPlan::through(TURNS.into_iter().zip(stops.into_iter().cycle()))?);
     }
     let drones: Vec<_> = sky.objects().collect();
