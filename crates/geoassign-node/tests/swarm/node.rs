@@ -89,12 +89,20 @@ fn a_node_says_what_it_does_not_hear() {
 
 #[test]
 fn a_backup_takes_over_from_a_dead_facility() {
-    let roles = format!("{ROLES} --range 10 --backup");
+    const EXPIRY: u32 = 10;
+    let roles = format!("{ROLES} --range 10 --backup --expiry {EXPIRY}");
     let far = Process::start(&format!("{roles} --id 1 --cost 0 --at 9,0"));
     let endpoint = far.endpoint();
     let start = |flags| Process::start(&format!("{roles} --connect {endpoint} {flags}"));
     let (near, node) = (start("--id 2 --cost 0 --at 1,0"), start("--id 3 --cost 500 --at 0,0"));
-    node.expect(json!({"event": "role", "facility": 2, "backup": 1}));
+    // If it heard one facility before the other, it has bid to open. No bid outlasts three expiries.
+    let mut covered_for = 0;
+    while covered_for <= 3 * EXPIRY + 1 {
+        let health = node.expect(json!({"event": "health"}));
+        assert!(health["seconds"].as_f64() < Some(PATIENCE.as_secs_f64()), "it never settled");
+        let is_covered = health["facility"] == 2 && health["backup"] == 1;
+        covered_for = if is_covered { covered_for + 1 } else { 0 };
+    }
     drop(near);
     assert_eq!(node.expect(json!({"event": "role"}))["facility"], 1);
     node.expect(json!({"event": "role", "role": "facility"}));
