@@ -1,7 +1,7 @@
 //! Fixes that come one line at a time.
 
 use std::borrow::Cow;
-use std::io::{self, BufRead, Read};
+use std::io::{self, Read};
 
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ use crate::frame::{Form, View};
 use crate::log::{Log, counted};
 use crate::reading::{Goal, Reading};
 use crate::table::{Heading, Layout, Name, Purpose, Record, Rows, Schema, Separator};
-use crate::text::Text;
+use crate::text::{self, Text};
 use crate::{
     Clock, Coordinates, Error, ErrorKind, Format, Frame, Keys, Options, Space, Warning, json,
     limits,
@@ -143,17 +143,10 @@ impl Feed {
         std::mem::take(&mut self.warnings)
     }
 
-    /// Appends the next line of `input` to `line`, and says whether there was one. Of a line past
-    /// [the limit](limits::FEED_LINE_BYTES), it keeps only enough to tell that.
-    ///
-    /// # Errors
-    /// If `input` fails.
-    pub fn next_line(input: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
-        let kept = input.take(limits::FEED_LINE_BYTES + 1).read_until(b'\n', line)?;
-        if kept as u64 > limits::FEED_LINE_BYTES && line.last() != Some(&b'\n') {
-            input.skip_until(b'\n')?;
-        }
-        Ok(kept > 0)
+    /// The whole lines of `input`, as many at a time as have come, each with `\n` for its LF, CR LF
+    /// or CR. Of a line past [the limit](limits::FEED_LINE_BYTES), it keeps only enough to tell that.
+    pub fn batches(input: impl Read) -> impl Iterator<Item = io::Result<Vec<u8>>> {
+        text::batches(input)
     }
 
     /// The fix on the next line, or `None` for a header, a comment or an empty line.

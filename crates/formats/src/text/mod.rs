@@ -1,6 +1,8 @@
 //! The one place where input is read. Every reader sees UTF-8 with `\n` line ends.
 
+mod batches;
 mod decode;
+mod returns;
 mod trim;
 mod unpack;
 mod words;
@@ -8,7 +10,9 @@ mod xml;
 
 use std::io::{self, BufRead, Read};
 
+pub(crate) use self::batches::batches;
 use self::decode::Decoder;
+use self::returns::Returns;
 pub(crate) use self::trim::trimmed;
 pub(crate) use self::unpack::{damaged, with_mark};
 pub(crate) use self::words::{Words, amount, count, cut_short, node_index};
@@ -30,7 +34,7 @@ pub(crate) struct Text<'a> {
     /// The bytes that have been dropped from its start.
     dropped: u64,
     lines_read: u64,
-    after_return: bool,
+    returns: Returns,
     ended: bool,
     /// Bytes taken through [`BufRead`] since [`begin_token`](Self::begin_token).
     token_bytes: u64,
@@ -78,7 +82,7 @@ impl<'a> Text<'a> {
             at: 0,
             dropped: 0,
             lines_read: 0,
-            after_return: false,
+            returns: Returns::default(),
             ended: true,
             token_bytes: 0,
         }
@@ -194,24 +198,12 @@ impl<'a> Text<'a> {
         self.buffer.drain(..std::mem::take(&mut self.at));
         let start = self.buffer.len();
         self.ended = !decoder.decode_into(&mut self.buffer)?;
-        if self.after_return || memchr::memchr(b'\r', &self.buffer.as_bytes()[start..]).is_some() {
-            let chunk = self.buffer.split_off(start);
-            self.push_without_returns(&chunk);
+        if self.returns.affect(&self.buffer.as_bytes()[start..]) {
+            let mut chunk = self.buffer.split_off(start).into_bytes();
+            let kept = self.returns.replace(&mut chunk);
+            self.buffer.push_str(str::from_utf8(&chunk[..kept]).expect("only ASCII has changed"));
         }
         Ok(true)
-    }
-
-    fn push_without_returns(&mut self, chunk: &str) {
-        for (index, piece) in chunk.split('\r').enumerate() {
-            if index > 0 {
-                self.buffer.push('\n');
-                self.after_return = true;
-            }
-            if !piece.is_empty() {
-                let paired = std::mem::take(&mut self.after_return) && piece.starts_with('\n');
-                self.buffer.push_str(&piece[usize::from(paired)..]);
-            }
-        }
     }
 }
 
