@@ -3,9 +3,10 @@
 use fl_core::Move;
 use smallvec::SmallVec;
 
+use super::need::Need;
 use super::set::Set;
 use crate::limited::table::{Column, Row, Table};
-use crate::limited::task::{Goal, NONE, Task, Way};
+use crate::limited::task::{NONE, Task, Way};
 use crate::prices::positive;
 
 /// Changing a client takes about as long as looking at this many.
@@ -24,13 +25,13 @@ struct Standing {
     facility: u32,
 }
 
-/// What a client needs, and pays for going without.
-#[derive(Clone, Copy)]
-pub(super) struct Need {
-    /// The facilities that it needs among those that it lists. With 0, one beyond those will do.
-    pub facilities: u8,
-    /// What it pays with none, and with one if it needs two.
-    pub penalties: [f64; 2],
+/// How a client that needs a backup would stand if one facility closed, or [`NONE`].
+#[derive(Clone, Copy, Default)]
+struct Case {
+    closed: u32,
+    count: u32,
+    nearest: f64,
+    paid: f64,
 }
 
 pub(super) struct Cover<'a> {
@@ -48,42 +49,13 @@ pub(super) struct Cover<'a> {
     /// The ways looked at so far.
     pub work: usize,
     standings: Vec<Standing>,
+    /// Only with backups: each client as it is, and without each of its first two options.
+    cases: Vec<[Case; 3]>,
     /// What the clients lose if each facility closes.
     losses: Vec<f64>,
     /// While a site is judged: how much of each facility's loss it would make up for.
     reliefs: Vec<[f64; LANES]>,
     relieved: Set,
-}
-
-impl Need {
-    /// A client of `table` that pays `extra` for each facility that it lacks, or with `once` for
-    /// lacking any, beside the cost of its longest way.
-    pub fn new(
-        task: &Task,
-        table: &Table,
-        client: usize,
-        longest: f64,
-        (extra, once): (f64, bool),
-    ) -> Self {
-        let row = &table.rows[client];
-        if !row.is_complete && task.goal == Goal::Cost && !task.has_capacities() {
-            return Self { facilities: 0, penalties: [row.weight * row.limit; 2] };
-        }
-        let facilities = if task.backup && row.is_complete { 2 } else { 1 };
-        let lacks = [if once { 1.0 } else { f64::from(facilities) }, 1.0];
-        Self { facilities, penalties: lacks.map(|lack| row.weight * longest + lack * extra) }
-    }
-
-    /// What it pays at the cost `nearest` with `count` facilities.
-    #[inline]
-    pub fn pays(&self, nearest: f64, count: usize) -> f64 {
-        if self.is_met(nearest, count) { nearest } else { self.penalties[count.min(1)] }
-    }
-
-    #[inline]
-    fn is_met(&self, nearest: f64, count: usize) -> bool {
-        nearest < f64::INFINITY && count >= usize::from(self.facilities)
-    }
 }
 
 impl<'a> Cover<'a> {
@@ -103,6 +75,7 @@ impl<'a> Cover<'a> {
             service: 0.0,
             work: 0,
             standings: table.rows.iter().map(standing).collect(),
+            cases: vec![Default::default(); if task.backup { clients } else { 0 }],
             losses: vec![0.0; sites],
             reliefs: vec![[0.0; LANES]; sites],
             relieved: Set::new(sites),
@@ -174,19 +147,23 @@ impl<'a> Cover<'a> {
         let (table, mut saving) = (self.table, 0.0);
         let column = &table.columns[site as usize];
         self.work += CHANGE_WORK / 2 * column.ways.len();
-        for &Way { to, distance } in &column.ways {
-            let client = to as usize;
-            let (need, cost) = (self.needs[client], self.cost(client, distance));
+        for (turn, &Way { to, distance }) in column.ways.iter().enumerate() {
+            let (need, cost) = (&self.needs[to as usize], self.cost(to as usize, distance));
             let added = 1 + usize::from(to == column.own_client);
-            let with = |(nearest, count): (f64, usize)| need.pays(nearest.min(cost), count + added);
-            let now = self.without(client, None);
-            let gain = need.pays(now.0, now.1) - with(now);
-            saving += gain;
-            for at in 0..self.decisive(client) {
-                let after = self.without(client, Some(at));
-                let relief = need.pays(after.0, after.1) - with(after) - gain;
-                self.reliefs[self.options[client][at].to as usize][0] += relief;
-                self.relieved.set(self.options[client][at].to, true);
+            let gain = |case: &Case| {
+                let nearest = if cost < case.nearest { cost } else { case.nearest };
+                case.paid - need.pays(nearest, case.count as usize + added)
+            };
+            let [now, after @ ..] = &self.cases[to as usize];
+            let now = gain(now);
+            saving += now;
+            for case in after {
+                if let Some(relief) = self.reliefs.get_mut(case.closed as usize) {
+                    relief[turn % LANES] += gain(case) - now;
+                    if !self.relieved.contains(case.closed) {
+                        self.relieved.set(case.closed, true);
+                    }
+                }
             }
         }
         saving
@@ -262,7 +239,21 @@ impl<'a> Cover<'a> {
         let standing = &mut self.standings[client];
         *standing = Standing { first: pays(now), second: pays(second), facility, ..*standing };
         self.lacking.set(client as u32, need.facilities > 0 && !need.is_met(now.0, now.1));
+        if self.task.backup {
+            self.cases[client] = [None, Some(0), Some(1)].map(|at| self.case(client, at));
+        }
         self.account(client, 1.0);
+    }
+
+    /// The client without one of its options. If it would not miss that, the case is the present one
+    /// under the name of its facility, which spares a move a branch that is hard to predict.
+    fn case(&self, client: usize, left_out: Option<usize>) -> Case {
+        let missed = left_out.filter(|&at| at < self.decisive(client));
+        let (nearest, count) = self.without(client, missed);
+        let closed = left_out.and_then(|_| self.options[client].get(missed.unwrap_or(0)));
+        let (closed, paid) =
+            (closed.map_or(NONE, |way| way.to), self.needs[client].pays(nearest, count));
+        Case { closed, count: count as u32, nearest, paid }
     }
 
     #[inline]
@@ -275,9 +266,8 @@ impl<'a> Cover<'a> {
             self.losses[facility as usize] += sign * (second - first);
         }
         if self.decisive(client) == 2 {
-            let (nearest, count) = self.without(client, Some(1));
-            let loss = self.needs[client].pays(nearest, count) - first;
-            self.losses[self.options[client][1].to as usize] += sign * loss;
+            let Case { closed, paid, .. } = self.cases[client][2];
+            self.losses[closed as usize] += sign * (paid - first);
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use rand_pcg::Pcg64;
 
-use super::cover::{Cover, Need};
+use super::cover::Cover;
+use super::need::Need;
 use super::state::State;
 use crate::limited::answer::Answer;
 use crate::limited::bound::Prices;

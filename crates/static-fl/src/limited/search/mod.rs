@@ -5,6 +5,7 @@ mod chains;
 mod cover;
 mod landscape;
 mod merge;
+mod need;
 mod packing;
 mod repair;
 mod set;

@@ -4,7 +4,8 @@ use fl_core::Move;
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
-use super::cover::{Cover, Need};
+use super::cover::Cover;
+use super::need::Need;
 use super::packing::Packing;
 use super::repair::Repair;
 use super::set::draw;

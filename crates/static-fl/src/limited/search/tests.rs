@@ -1,7 +1,8 @@
 use fl_core::Move;
 use proptest::prelude::*;
 
-use super::cover::{Cover, Need};
+use super::cover::Cover;
+use super::need::Need;
 use crate::limited::answer::Answer;
 use crate::limited::task::{Facts, Goal, NONE, Task};
 use crate::limited::tests::{full_table, problems, task};
