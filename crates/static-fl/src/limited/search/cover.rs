@@ -135,9 +135,7 @@ impl<'a> Cover<'a> {
             saving += positive(first - cost);
             if let Some(relief) = reliefs.get_mut(facility as usize) {
                 relief[turn % LANES] += positive(second - if cost > first { cost } else { first });
-                if !self.relieved.contains(facility) {
-                    self.relieved.set(facility, true);
-                }
+                self.relieved.set(facility, true);
             }
         }
         saving
@@ -160,9 +158,7 @@ impl<'a> Cover<'a> {
             for case in after {
                 if let Some(relief) = self.reliefs.get_mut(case.closed as usize) {
                     relief[turn % LANES] += gain(case) - now;
-                    if !self.relieved.contains(case.closed) {
-                        self.relieved.set(case.closed, true);
-                    }
+                    self.relieved.set(case.closed, true);
                 }
             }
         }
@@ -240,20 +236,20 @@ impl<'a> Cover<'a> {
         *standing = Standing { first: pays(now), second: pays(second), facility, ..*standing };
         self.lacking.set(client as u32, need.facilities > 0 && !need.is_met(now.0, now.1));
         if self.task.backup {
-            self.cases[client] = [None, Some(0), Some(1)].map(|at| self.case(client, at));
+            let case = |closed, (nearest, count): (f64, usize)| Case {
+                closed,
+                count: count as u32,
+                nearest,
+                paid: need.pays(nearest, count),
+            };
+            // A case that changes nothing spares a move a branch that is hard to predict.
+            let last = match self.decisive(client) {
+                2 => case(options[1].to, self.without(client, Some(1))),
+                _ => case(facility, now),
+            };
+            self.cases[client] = [case(NONE, now), case(facility, second), last];
         }
         self.account(client, 1.0);
-    }
-
-    /// The client without one of its options. If it would not miss that, the case is the present one
-    /// under the name of its facility, which spares a move a branch that is hard to predict.
-    fn case(&self, client: usize, left_out: Option<usize>) -> Case {
-        let missed = left_out.filter(|&at| at < self.decisive(client));
-        let (nearest, count) = self.without(client, missed);
-        let closed = left_out.and_then(|_| self.options[client].get(missed.unwrap_or(0)));
-        let (closed, paid) =
-            (closed.map_or(NONE, |way| way.to), self.needs[client].pays(nearest, count));
-        Case { closed, count: count as u32, nearest, paid }
     }
 
     #[inline]
